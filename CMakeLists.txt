@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.20)
+project(smolcore VERSION 0.1.0 LANGUAGES CXX)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(Threads REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(smolcore STATIC ${sources})
+target_compile_features(smolcore PUBLIC cxx_std_20)
+target_compile_options(smolcore PRIVATE -Wall -Wextra)
+target_include_directories(smolcore PUBLIC cpp/include PRIVATE cpp/src)
+target_link_libraries(smolcore PRIVATE PkgConfig::FFTW Eigen3::Eigen Threads::Threads)
+set_target_properties(smolcore PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# Only files named *_avx2.cpp and *_avx512.cpp may use those instructions; support/cpu.hpp picks.
+foreach(source ${sources})
+  if(source MATCHES "_avx2\\.cpp$")
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  elseif(source MATCHES "_avx512\\.cpp$")
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS
+      "-mavx2;-mfma;-mavx512f;-mavx512dq;-mavx512vl")
+  endif()
+endforeach()
+
+option(SMOLCORE_PYTHON "Build the Python extension" OFF)
+if(SMOLCORE_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings})
+  target_compile_options(_core PRIVATE -O1)
+  target_include_directories(_core PRIVATE cpp/src)
+  target_link_libraries(_core PRIVATE smolcore)
+endif()

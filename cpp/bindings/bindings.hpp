@@ -1,0 +1,38 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+namespace smolcore::bindings {
+
+namespace py = pybind11;
+
+/// Any array-like, converted to contiguous doubles if it is not that already.
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+inline std::span<const double> view(const Array& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+inline Array to_array(std::span<const double> values) {
+  Array array(static_cast<py::ssize_t>(values.size()));
+  std::ranges::copy(values, array.mutable_data());
+  return array;
+}
+
+void bind_trees(py::module_& module);
+void bind_grids(py::module_& module);
+void bind_kernels(py::module_& module);
+void bind_distributions(py::module_& module);
+void bind_physical(py::module_& module);
+void bind_solution(py::module_& module);
+void bind_solve(py::module_& module);
+void bind_cells(py::module_& module);
+void bind_fft(py::module_& module);
+
+}  // namespace smolcore::bindings

@@ -1,0 +1,9 @@
+namespace pybind11 {
+class module_;
+}
+
+namespace smolcore::bindings {
+
+void bind_physical(pybind11::module_& /*module*/) {}
+
+}  // namespace smolcore::bindings

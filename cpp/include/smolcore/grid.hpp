@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace smolcore {
+
+/// The sizes on which a distribution is held. Make one as a UniformGrid, DiscreteGrid or
+/// GeometricGrid; they add no data, so passing them as a Grid loses nothing.
+class Grid {
+ public:
+  enum class Kind : std::uint8_t { uniform, discrete, geometric };
+
+  [[nodiscard]] Kind kind() const { return kind_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// The distance between nodes: in x, or in ln x on a geometric grid.
+  [[nodiscard]] double spacing() const { return spacing_; }
+  [[nodiscard]] double node(std::ptrdiff_t index) const;
+  [[nodiscard]] std::vector<double> x() const;
+
+  bool operator==(const Grid&) const = default;
+
+  /// The grid with exactly this first node, spacing and size, as a saved solution states them.
+  static Grid restore(Kind kind, double first, double spacing, std::size_t size);
+
+ protected:
+  Grid(Kind kind, double first, double spacing, std::size_t size)
+      : kind_(kind), first_(first), spacing_(spacing), size_(size) {}
+
+ private:
+  Kind kind_;
+  double first_;
+  double spacing_;
+  std::size_t size_;
+};
+
+/// Samples of a density at (i + 1) length / n, for i = 0 ... n - 1.
+class UniformGrid : public Grid {
+ public:
+  static constexpr std::int64_t max_size = std::int64_t{1} << 26;
+  UniformGrid(double length, std::int64_t n);
+};
+
+/// The number of clusters of each size unit, 2 unit, ..., n unit.
+class DiscreteGrid : public Grid {
+ public:
+  static constexpr std::int64_t max_size = UniformGrid::max_size;
+  explicit DiscreteGrid(std::int64_t n, double unit = 1);
+};
+
+/// Samples of a density at x_min 10^(i / per_decade), up to the first node at or past x_max.
+class GeometricGrid : public Grid {
+ public:
+  static constexpr std::int64_t max_size = 8192;
+  GeometricGrid(double x_min, double x_max, double per_decade);
+};
+
+}  // namespace smolcore

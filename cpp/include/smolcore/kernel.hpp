@@ -1,0 +1,64 @@
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "smolcore/function.hpp"
+
+namespace smolcore {
+
+namespace detail {
+struct KernelDefinition;
+}
+
+/// The rate coefficient K(x, y) at which sizes x and y merge: symmetric and not negative.
+/// Immutable and cheap to copy.
+class Kernel {
+ public:
+  /// From any callable double(double, double).
+  template <class F>
+    requires(!std::same_as<F, Kernel> && std::is_invocable_r_v<double, const F&, double, double>)
+  Kernel(F function)  // NOLINT(google-explicit-constructor)
+      : Kernel(PairFunction(std::move(function)), "function") {}
+
+  Kernel(PairFunction function, std::string name);
+  explicit Kernel(std::shared_ptr<const detail::KernelDefinition> definition);
+
+  double operator()(double x, double y) const;
+  void evaluate(std::span<const double> x, std::span<const double> y,
+                std::span<double> values) const;
+  [[nodiscard]] const std::string& name() const;
+
+  /// Not part of the stable interface.
+  [[nodiscard]] const detail::KernelDefinition& definition() const { return *definition_; }
+
+ private:
+  std::shared_ptr<const detail::KernelDefinition> definition_;
+};
+
+Kernel operator+(const Kernel& left, const Kernel& right);
+Kernel operator*(double factor, const Kernel& kernel);
+Kernel operator*(const Kernel& kernel, double factor);
+
+namespace kernels {
+
+Kernel constant(double c = 1);        ///< c
+Kernel additive(double b = 1);        ///< b (x + y)
+Kernel multiplicative(double c = 1);  ///< c x y
+Kernel product(double lam);           ///< (x y)^(lam/2)
+Kernel power_sum(double lam);         ///< x^lam + y^lam
+Kernel brownian();                    ///< (x^(1/3) + y^(1/3)) (x^(-1/3) + y^(-1/3))
+Kernel ballistic();                   ///< (x^(1/3) + y^(1/3))^2 (1/x + 1/y)^(1/2)
+Kernel shear();                       ///< (x^(1/3) + y^(1/3))^3
+Kernel sedimentation();               ///< (x^(1/3) + y^(1/3))^2 |x^(2/3) - y^(2/3)|
+
+/// The sum of (a(x) b(y) + b(x) a(y)) / 2 over the pairs (a, b).
+Kernel separable(const std::vector<std::pair<Function, Function>>& pairs);
+
+}  // namespace kernels
+}  // namespace smolcore

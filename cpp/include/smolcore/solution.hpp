@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "smolcore/distribution.hpp"
+#include "smolcore/grid.hpp"
+
+namespace smolcore {
+
+namespace detail {
+struct Record;
+}
+
+/// The work behind a solution. With an automatic grid, that of the run which was returned.
+struct Stats {
+  std::int64_t steps = 0;
+  std::int64_t implicit_steps = 0;  ///< those of `steps` that were implicit
+  int order = 0;
+  std::int64_t transforms = 0;  ///< FFTs, or passes over the kernel table
+  std::size_t nodes = 0;
+  std::string method;
+};
+
+/// A moment at each output time.
+struct Moment {
+  std::vector<double> values;
+  /// Empty, or why the values fall short of the solution's accuracy.
+  std::string warning;
+};
+
+/// The distribution at each output time. Immutable and cheap to copy.
+/// Tables are row-major, with a row for each time.
+class Solution {
+ public:
+  explicit Solution(detail::Record record);
+
+  [[nodiscard]] const std::vector<double>& t() const;
+  [[nodiscard]] const Grid& grid() const;
+  [[nodiscard]] std::vector<double> x() const { return grid().x(); }
+  /// Number per unit x at the nodes; on a discrete grid, number per size. Never negative.
+  [[nodiscard]] const std::vector<double>& density() const;
+
+  [[nodiscard]] Moment moment(double k) const;
+  /// The density at any sizes.
+  [[nodiscard]] std::vector<double> evaluate(std::span<const double> x) const;
+  /// The integral of x^moment g over each bin [edges[i], edges[i + 1]).
+  [[nodiscard]] std::vector<double> binned(std::span<const double> edges, double moment = 0) const;
+  /// The integral of f(x) g(x) at each time, for a smooth f.
+  [[nodiscard]] std::vector<double> integrate(const Function& f) const;
+
+  [[nodiscard]] const std::vector<double>& escaped_mass() const;
+  [[nodiscard]] const std::vector<double>& gel_mass() const;
+  [[nodiscard]] const std::vector<double>& added_mass() const;
+  [[nodiscard]] const std::vector<double>& removed_mass() const;
+
+  /// The estimated error, largest over the times, when the grid was chosen automatically.
+  [[nodiscard]] std::optional<double> error() const;
+  /// Every way in which the answer is less accurate than was asked for.
+  [[nodiscard]] const std::vector<std::string>& warnings() const;
+  [[nodiscard]] const Stats& stats() const;
+
+  /// The last state, gel included, from which another solve can go on.
+  [[nodiscard]] Distribution final() const;
+
+  /// Not part of the stable interface.
+  [[nodiscard]] const detail::Record& record() const;
+
+ private:
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
+
+}  // namespace smolcore

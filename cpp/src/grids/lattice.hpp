@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "smolcore/distribution.hpp"
+#include "smolcore/grid.hpp"
+
+// Into and out of uniform and discrete grids. `values` are those of Solution::density.
+
+namespace smolcore::detail::lattice {
+
+struct Entered {
+  /// From node 0 on; trailing zeros may be left off.
+  std::vector<double> values;
+  /// The mass that lies past the last node, where it is known.
+  double mass_beyond = 0;
+};
+
+/// Densities are sampled at the nodes. Atoms, bins and modes too narrow to be sampled keep their
+/// number and mass.
+Entered enter(const Distribution& distribution, const Grid& grid);
+
+void evaluate(const Grid& grid, std::span<const double> values, std::span<const double> x,
+              std::span<double> density);
+
+void binned(const Grid& grid, std::span<const double> values, std::span<const double> edges,
+            double k, std::span<double> bins);
+
+struct MomentEstimate {
+  double value;
+  /// True if x^k g is not integrable at 0, so that the value depends on the grid.
+  bool diverges;
+};
+MomentEstimate moment(const Grid& grid, std::span<const double> values, double k);
+
+}  // namespace smolcore::detail::lattice

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "smolcore/kernel.hpp"
+
+namespace smolcore::detail {
+
+/// K(x, y) = sum of weight (a(x) b(y) + b(x) a(y)) / 2, with a and b among the distinct factors.
+/// The rank, and with it the number of transforms, is the number of factors.
+struct Factorisation {
+  struct Factor {
+    Function function;
+    /// Set if the factor is x^power, so that sums of kernels can share it.
+    std::optional<double> power;
+  };
+  struct Term {
+    std::size_t a;
+    std::size_t b;
+    double weight;
+  };
+  std::vector<Factor> factors;
+  std::vector<Term> terms;
+};
+
+struct KernelDefinition {
+  PairFunction function;
+  std::string name;
+  std::optional<Factorisation> factorisation;
+  /// True if the formula is ours, so that its symmetry needs no check.
+  bool trusted = false;
+};
+
+/// values[i] = K(x[i], y[i]). Refuses, naming the pair, a value that is negative or not finite
+/// and, unless the kernel is trusted, one that differs from K(y[i], x[i]).
+void evaluate_checked(const Kernel& kernel, std::span<const double> x, std::span<const double> y,
+                      std::span<double> values);
+
+}  // namespace smolcore::detail

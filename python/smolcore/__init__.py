@@ -1,0 +1,1 @@
+"""Smoluchowski's coagulation equation, solved to a requested tolerance."""
