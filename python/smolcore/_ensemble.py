@@ -1,0 +1,1 @@
+solve_many = None
