@@ -1,0 +1,35 @@
+# MKL, pyFFTW and host codes bring the same names as FFTW, and plan without our lock. So a shared
+# object of ours takes its own copy of FFTW where it can, and exports its interface alone.
+
+include(CheckCXXSourceCompiles)
+include(CMakePushCheckState)
+
+option(SMOLCORE_STATIC_FFTW "Put FFTW inside shared objects, if its archive allows that" ON)
+
+function(smolcore_link_privately target export_map)
+  set(fftw smolcore::fftw)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    set(map "${PROJECT_SOURCE_DIR}/cmake/${export_map}")
+    target_link_options(${target} PRIVATE
+      "LINKER:--version-script=${map}" "LINKER:--exclude-libs,ALL")
+    set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${map}")
+
+    cmake_path(REPLACE_FILENAME SMOLCORE_FFTW_LIBRARY libfftw3.a OUTPUT_VARIABLE archive)
+    if(SMOLCORE_STATIC_FFTW AND EXISTS "${archive}")
+      cmake_push_check_state(RESET)
+      set(CMAKE_REQUIRED_FLAGS -fPIC)
+      set(CMAKE_REQUIRED_INCLUDES "${SMOLCORE_FFTW_INCLUDE_DIR}")
+      set(CMAKE_REQUIRED_LINK_OPTIONS -shared -Wl,--exclude-libs,ALL -Wl,-z,text)
+      set(CMAKE_REQUIRED_LIBRARIES "${archive}")
+      check_cxx_source_compiles("#include <fftw3.h>
+        int main() { return !fftw_plan_dft_r2c_1d(8, 0, 0, FFTW_ESTIMATE); }"
+        SMOLCORE_FFTW_ARCHIVE_IS_PIC)
+      cmake_pop_check_state()
+      if(SMOLCORE_FFTW_ARCHIVE_IS_PIC)
+        set(fftw "${archive}")
+      endif()
+    endif()
+  endif()
+  target_link_libraries(${target} PRIVATE ${fftw} Threads::Threads)
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()

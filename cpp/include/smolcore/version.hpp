@@ -1,0 +1,8 @@
+#pragma once
+
+namespace smolcore {
+
+/// The release. CMake and the Python package read it from this line.
+inline constexpr const char* version = "0.1.0";
+
+}  // namespace smolcore
