@@ -1,0 +1,14 @@
+#pragma once
+
+// The whole C++ interface. The C interface is in smolcore.h.
+
+#include "smolcore/cells.hpp"
+#include "smolcore/distribution.hpp"
+#include "smolcore/errors.hpp"
+#include "smolcore/function.hpp"
+#include "smolcore/grid.hpp"
+#include "smolcore/kernel.hpp"
+#include "smolcore/options.hpp"
+#include "smolcore/solution.hpp"
+#include "smolcore/solve.hpp"
+#include "smolcore/version.hpp"

@@ -1,0 +1,114 @@
+# Sourced by the other scripts: installs what they need, and builds the package into .venv.
+
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+cores=$(getconf _NPROCESSORS_ONLN)
+export PIP_DISABLE_PIP_VERSION_CHECK=1 CMAKE_GENERATOR=Ninja
+
+say() { printf '== %s\n' "$*" >&2; }
+fail() {
+  printf 'error: %s\n' "$*" >&2
+  exit 1
+}
+have() { command -v "$1" >/dev/null; }
+
+# install_system NAME APT DNF PACMAN BREW: the packages by each manager's names for them.
+# shellcheck disable=SC2086
+install_system() {
+  local sudo=
+  if [ "$(id -u)" != 0 ]; then sudo=sudo; fi
+  say "$1 is missing: installing it with the system's package manager"
+  if have apt-get; then
+    $sudo apt-get update -qq || true
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $2
+  elif have dnf; then
+    $sudo dnf install -y $3
+  elif have pacman; then
+    $sudo pacman -S --needed --noconfirm $4
+  elif have brew && [ -n "$5" ]; then
+    brew install $5
+  else
+    false
+  fi >&2 || fail "could not install $1 (Debian calls it $2): install it, then run this again"
+}
+
+have_header() {
+  echo "#include <$1>" | "${CXX:-c++}" -E -x c++ ${FFTW_ROOT:+-I"$FFTW_ROOT/include"} \
+    ${CONDA_PREFIX:+-I"$CONDA_PREFIX/include"} \
+    ${HOMEBREW_PREFIX:+-I"$HOMEBREW_PREFIX/include"} - >/dev/null 2>&1
+}
+
+python_can_build() {
+  "${PYTHON:-python3}" - 2>/dev/null <<'END'
+import ensurepip, os, sysconfig
+assert os.path.exists(sysconfig.get_path("include") + "/Python.h")
+END
+}
+
+need() {
+  local tool
+  for tool; do
+    case $tool in
+      c++) have "${CXX:-c++}" || install_system "A C++ compiler" g++ gcc-c++ gcc gcc ;;
+      fftw) have_header fftw3.h || install_system FFTW libfftw3-dev fftw-devel fftw fftw ;;
+      python) python_can_build || install_system "Python with venv and headers" \
+        "python3-venv python3-dev" python3-devel python python ;;
+      eigen) have_header eigen3/Eigen/Version || have_header eigen3/Eigen/src/Core/util/Macros.h ||
+        install_system Eigen libeigen3-dev eigen3-devel eigen eigen ;;
+      doctest) have_header doctest/doctest.h ||
+        install_system doctest doctest-dev doctest-devel doctest doctest ;;
+      gfortran) have gfortran || install_system gfortran gfortran gcc-gfortran gcc-fortran gcc ;;
+      ccache) have ccache || install_system ccache ccache ccache ccache ccache ;;
+      qemu) have qemu-x86_64 || install_system QEMU qemu-user qemu-user qemu-user "" ;;
+    esac
+  done
+}
+
+# Every build folder lies two levels below its source tree, so that with relative paths ccache
+# compiles the core once for all of them.
+use_ccache() {
+  if have ccache; then
+    export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root/cpp CCACHE_NOHASHDIR=1
+  fi
+}
+
+# Makes .venv with the build tools, and activates it.
+prepare() {
+  need c++ fftw
+  if ! "$root/.venv/bin/python" -m pip --version >/dev/null 2>&1; then
+    need python
+    say "Making .venv"
+    "${PYTHON:-python3}" -m venv --clear "$root/.venv"
+  fi
+  export VIRTUAL_ENV=$root/.venv PATH=$root/.venv/bin:$PATH
+  unset PYTHONPATH
+  sed -n 's/^requires = \["\(.*\)"\]$/\1/p' "$root/pyproject.toml" | sed 's/", "/ /g' |
+    xargs python -m pip install -q cmake ninja
+  use_ccache
+}
+
+# build EXTRAS: an editable install, which compiles only what has changed.
+build() {
+  prepare
+  say "Building smolcore[$1]; the first build takes a few minutes"
+  python -m pip install -q --no-build-isolation --config-settings=build-dir=build/python \
+    -e "$root[$1]"
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || {
+    printf '%s\n' "$output" >&2
+    fail "$* failed"
+  }
+}
+
+# check_consumer FOLDER CMAKE_OPTIONS...: builds and runs the project that uses the C++ library.
+check_consumer() {
+  local folder=$1
+  shift
+  quietly cmake --fresh -S "$root/examples/cpp" -B "$folder" -DCMAKE_BUILD_TYPE=Release "$@"
+  quietly cmake --build "$folder" -j "$cores"
+  ctest --test-dir "$folder" --output-on-failure --no-tests=error
+}
