@@ -1,1 +1,154 @@
-class Distribution: ...
+"""The class of all size distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, overload
+
+from numpy.typing import ArrayLike
+
+from smolcore import _core as core
+from smolcore import _values
+from smolcore._callables import name_of, of_size
+from smolcore._kernel import Kernel
+from smolcore._values import Floats
+
+_Terms = tuple[tuple[float, "Distribution"], ...]
+_Bins = tuple[Floats, Floats]
+
+
+class Distribution:
+    """A population of particles by size x.
+
+    Take one from `smolcore.distributions` or `smolcore.aerosol`, or wrap a function that gives
+    the number per unit x. Distributions add, and scale by a number.
+
+    >>> import smolcore as sc
+    >>> both = sc.distributions.exponential(mean=2) + 3 * sc.distributions.monodisperse()
+    >>> both.moment(0), both.moment(1)
+    (4.0, 5.0)
+    """
+
+    __slots__ = ("_bins", "_core", "_recipe", "_si", "_text")
+    __array_ufunc__ = None  # so that a numpy number times a distribution comes to __rmul__
+
+    _core: core.Distribution
+    _recipe: tuple[Callable[..., core.Distribution], tuple[Any, ...]]
+    _text: str
+    _si: bool  # x is known to be the particle volume in m³
+    _bins: _Bins | None  # the midpoint and edge diameters of measured data
+
+    def __init__(self, density: Callable[..., Any]) -> None:
+        if not isinstance(density, Distribution):
+            density = _build(_wrap, (density,), name_of(density), False, None)
+        for name in Distribution.__slots__:
+            setattr(self, name, getattr(density, name))
+
+    @staticmethod
+    def _from_recipe(
+        factory: Callable[..., core.Distribution],
+        *args: Any,
+        text: str,
+        si: bool = False,
+        bins: _Bins | None = None,
+    ) -> Distribution:
+        """Make the distribution `factory(*args)`, which pickles as that call."""
+        return _build(factory, args, text, si, bins)
+
+    def moment(self, k: float) -> float:
+        """Return the integral of x^k over the particles; infinity where it diverges."""
+        return self._core.moment(_values.number("k", k))
+
+    @overload
+    def __call__(self, x: float) -> float: ...
+    @overload
+    def __call__(self, x: ArrayLike) -> Floats: ...
+    def __call__(self, x: ArrayLike) -> Any:
+        """Return the number per unit x. Particles of a single size have none and are left out."""
+        sizes = _values.sizes("x", x)
+        return _values.shaped(self._core.density(sizes.ravel()), sizes.shape)
+
+    def __add__(self, other: Callable[..., Any]) -> Distribution:
+        if not _is_distribution_like(other):
+            return NotImplemented
+        return _combine(self._terms() + as_distribution(other)._terms())
+
+    def __radd__(self, other: Callable[..., Any] | int) -> Distribution:
+        if isinstance(other, int):
+            return self if other == 0 else NotImplemented  # sum() starts from 0
+        return as_distribution(other) + self if _is_distribution_like(other) else NotImplemented
+
+    def __mul__(self, factor: float) -> Distribution:
+        if not _values.is_number(factor):
+            return NotImplemented
+        return _combine(tuple((float(factor) * weight, term) for weight, term in self._terms()))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Distribution:
+        return self * (1 / float(divisor)) if _values.is_number(divisor) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"<Distribution {self._text}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _build, (*self._recipe, self._text, self._si, self._bins)
+
+    def _terms(self) -> _Terms:
+        """Sums are kept flat, so that long ones pickle without deep recursion."""
+        factory, args = self._recipe
+        return args if factory is _weighted_sum else ((1.0, self),)
+
+
+def as_distribution(distribution: object) -> Distribution:
+    """Return a Distribution, or a function for the number density, as a Distribution."""
+    if isinstance(distribution, Distribution):
+        return distribution
+    if not callable(distribution) or not _is_distribution_like(distribution):
+        raise TypeError(
+            "a distribution must be one of smolcore.distributions or smolcore.aerosol, or a "
+            f"function for the number density, not {type(distribution).__name__}"
+        )
+    return Distribution(distribution)
+
+
+def named_distribution(name: str, *args: Any) -> core.Distribution:
+    """Call one of the core's factories by its name, which pickles."""
+    distribution: core.Distribution = getattr(core.Distribution, name)(*args)
+    return distribution
+
+
+def _is_distribution_like(value: object) -> bool:
+    return callable(value) and not isinstance(value, Kernel)
+
+
+def _build(
+    factory: Callable[..., core.Distribution],
+    args: tuple[Any, ...],
+    text: str,
+    si: bool,
+    bins: _Bins | None,
+) -> Distribution:
+    made = object.__new__(Distribution)
+    made._core, made._recipe = factory(*args), (factory, args)
+    made._text, made._si, made._bins = text, si, bins
+    return made
+
+
+def _wrap(density: Callable[..., Any]) -> core.Distribution:
+    if getattr(density, "__module__", None) in ("smolcore.distributions", "smolcore.aerosol"):
+        name = name_of(density)
+        raise TypeError(f"{name} makes a distribution and is not one itself; call it: {name}(...)")
+    return core.Distribution(of_size(density, "the density"))
+
+
+def _weighted_sum(*terms: tuple[float, Distribution]) -> core.Distribution:
+    return core.Distribution.weighted_sum([(weight, term._core) for weight, term in terms])
+
+
+def _combine(terms: _Terms) -> Distribution:
+    shown = [d._text if weight == 1 else f"{weight:g} * {d._text}" for weight, d in terms[:4]]
+    if len(terms) > len(shown):
+        shown.append(f"{len(terms) - len(shown)} more")
+    bins = next((d._bins for _, d in terms if d._bins is not None), None)
+    return _build(_weighted_sum, terms, " + ".join(shown), any(d._si for _, d in terms), bins)

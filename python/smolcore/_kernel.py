@@ -1,1 +1,126 @@
-class Kernel: ...
+"""The class of all kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smolcore import _core as core
+from smolcore import _values
+from smolcore._callables import name_of, of_pair
+from smolcore._values import Floats
+
+
+class Kernel:
+    """The rate coefficient K(x, y) at which particles of sizes x and y merge.
+
+    Take one from `smolcore.kernels` or `smolcore.physical`, or wrap a symmetric, non-negative
+    function. Kernels add, to each other and to plain functions, and scale by a number.
+
+    >>> import smolcore as sc
+    >>> kernel = 2 * sc.kernels.additive() + sc.Kernel(lambda x, y: x * y)
+    >>> kernel(1, 3)
+    11.0
+    """
+
+    __slots__ = ("_core", "_recipe", "_si")
+    __array_ufunc__ = None  # so that a numpy number times a kernel comes to __rmul__
+
+    _core: core.Kernel
+    _recipe: tuple[Callable[..., core.Kernel], tuple[Any, ...]]
+    _si: bool
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        if isinstance(function, Kernel):
+            self._core, self._recipe, self._si = function._core, function._recipe, function._si
+        else:
+            self._core = _wrap(function)
+            self._recipe = (_wrap, (function,))
+            self._si = False
+
+    @staticmethod
+    def _from_recipe(factory: Callable[..., core.Kernel], *args: Any, si: bool = False) -> Kernel:
+        """Make the kernel `factory(*args)`, which pickles as that call."""
+        return _build(factory, args, si)
+
+    @overload
+    def __call__(self, x: float, y: float) -> float: ...
+    @overload
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Floats: ...
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """Return K(x, y), with x and y broadcast against each other."""
+        first, second = np.broadcast_arrays(_values.sizes("x", x), _values.sizes("y", y))
+        return _values.shaped(self._core.evaluate(first.ravel(), second.ravel()), first.shape)
+
+    def __add__(self, other: Callable[..., Any]) -> Kernel:
+        if not _is_kernel_like(other):
+            return NotImplemented
+        term = as_kernel(other)
+        return _build(_add, (self, term), self._si or term._si)
+
+    def __radd__(self, other: Callable[..., Any] | int) -> Kernel:
+        if isinstance(other, int):
+            return self if other == 0 else NotImplemented  # sum() starts from 0
+        return as_kernel(other) + self if _is_kernel_like(other) else NotImplemented
+
+    def __mul__(self, factor: float) -> Kernel:
+        if not _values.is_number(factor):
+            return NotImplemented
+        return _build(_scale, (self, float(factor)), self._si)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Kernel:
+        return self * (1 / float(divisor)) if _values.is_number(divisor) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"<Kernel {self._core.name}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _build, (*self._recipe, self._si)
+
+
+def as_kernel(kernel: object) -> Kernel:
+    """Return a Kernel, or a function K(x, y), as a Kernel."""
+    if isinstance(kernel, Kernel):
+        return kernel
+    if not callable(kernel) or not _is_kernel_like(kernel):
+        raise TypeError(
+            "the kernel must be one of smolcore.kernels or smolcore.physical, or a function "
+            f"K(x, y), not {type(kernel).__name__}; for a constant c use kernels.constant(c)"
+        )
+    return Kernel(kernel)
+
+
+def named_kernel(name: str, *args: Any) -> core.Kernel:
+    """Call one of the core's factories by its name, which pickles."""
+    kernel: core.Kernel = getattr(core.Kernel, name)(*args)
+    return kernel
+
+
+def _is_kernel_like(value: object) -> bool:
+    return callable(value) and not hasattr(value, "moment")  # distributions can be called too
+
+
+def _build(factory: Callable[..., core.Kernel], args: tuple[Any, ...], si: bool) -> Kernel:
+    kernel = object.__new__(Kernel)
+    kernel._core, kernel._recipe, kernel._si = factory(*args), (factory, args), si
+    return kernel
+
+
+def _wrap(function: Callable[..., Any]) -> core.Kernel:
+    if getattr(function, "__module__", None) in ("smolcore.kernels", "smolcore.physical"):
+        name = name_of(function)
+        raise TypeError(f"{name} makes a kernel and is not one itself; call it: {name}(...)")
+    return core.Kernel(of_pair(function, "the kernel"), name_of(function))
+
+
+def _add(left: Kernel, right: Kernel) -> core.Kernel:
+    return left._core.plus(right._core)
+
+
+def _scale(kernel: Kernel, factor: float) -> core.Kernel:
+    return kernel._core.times(factor)

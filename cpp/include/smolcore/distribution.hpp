@@ -28,9 +28,13 @@ class Distribution {
 
   /// From any callable double(double) that gives the number per unit size.
   template <class F>
-    requires(!std::same_as<F, Distribution> && std::is_invocable_r_v<double, const F&, double>)
+    requires(!std::same_as<F, Distribution> && !std::same_as<F, Function> &&
+             std::is_invocable_r_v<double, const F&, double>)
   Distribution(F density)  // NOLINT(google-explicit-constructor)
-      : Distribution(from_function(Function(std::move(density)))) {}
+      : Distribution(Function(std::move(density))) {}
+
+  /// From a density that is taken many sizes at once.
+  Distribution(Function density);  // NOLINT(google-explicit-constructor)
 
   explicit Distribution(std::vector<detail::WeightedPart> parts) : parts_(std::move(parts)) {}
 
@@ -44,8 +48,6 @@ class Distribution {
   [[nodiscard]] const std::vector<detail::WeightedPart>& parts() const { return parts_; }
 
  private:
-  static Distribution from_function(Function density);
-
   std::vector<detail::WeightedPart> parts_;
 };
 

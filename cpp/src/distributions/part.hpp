@@ -8,6 +8,10 @@
 
 namespace smolcore::detail {
 
+/// The range of sizes in which data is looked for.
+inline constexpr double smallest_size = 1e-60;
+inline constexpr double largest_size = 1e60;
+
 /// Particles of a single size.
 struct Atom {
   double size;

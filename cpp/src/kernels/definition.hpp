@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <initializer_list>
 #include <optional>
 #include <span>
 #include <string>
@@ -34,6 +35,22 @@ struct KernelDefinition {
   /// True if the formula is ours, so that its symmetry needs no check.
   bool trusted = false;
 };
+
+/// weight (x^a y^b + x^b y^a) / 2
+struct PowerTerm {
+  double a;
+  double b;
+  double weight;
+};
+
+Factorisation sum_of_powers(std::initializer_list<PowerTerm> terms);
+
+/// A kernel whose formula is symmetric as written.
+Kernel trusted_kernel(std::string name, PairFunction function,
+                      std::optional<Factorisation> factorisation = {});
+
+/// The kernel that is evaluated through its factors.
+Kernel separable_kernel(Factorisation factorisation);
 
 /// values[i] = K(x[i], y[i]). Refuses, naming the pair, a value that is negative or not finite
 /// and, unless the kernel is trusted, one that differs from K(y[i], x[i]).

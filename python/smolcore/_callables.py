@@ -1,0 +1,166 @@
+"""Users' functions, however they are written, as functions from arrays to float64 arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# What a function of scalars may raise when given arrays, and the words that make it certain.
+_ARRAY_REFUSALS = (TypeError, ValueError, AttributeError, AssertionError, IndexError)
+_SCALAR_WORDS = ("ambiguous", "scalar", "length-1", "unhashable", "ndarray", "sequence")
+# How the math module words its domain errors.
+_DOMAIN_WORDS = ("math domain error", "expected a positive", "expected a nonnegative")
+
+
+def of_size(function: Callable[..., Any], name: str) -> Callable[[Floats], Floats]:
+    """Wrap f(x). `name` is what messages call it, such as "the sink"."""
+    return _Elementwise(function, name)
+
+
+def of_pair(function: Callable[..., Any], name: str) -> Callable[[Floats, Floats], Floats]:
+    """Wrap f(x, y). `name` is what messages call it, such as "the kernel"."""
+    return _Elementwise(function, name)
+
+
+def name_of(function: object) -> str:
+    """Return a short name for a function."""
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+class _Elementwise:
+    """Calls a function on whole arrays if that gives what single calls give, else one by one."""
+
+    def __init__(self, function: Callable[..., Any], name: str) -> None:
+        if not callable(function):
+            raise TypeError(f"{name} must be a function, not {type(function).__name__}")
+        if isinstance(function, np.vectorize) and function.otypes is None:
+            function = function.pyfunc  # else a first result of 0 makes integers of all
+        self._function = function
+        self._name = name
+        self._takes_arrays: bool | None = None
+        self._mixes_elements = False
+        self._checked = (math.inf, -math.inf)  # the widest range of sizes found elementwise
+
+    def __call__(self, *arguments: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            if self._takes_arrays is False:
+                return self._on_floats(arguments)
+            if self._mixes_elements or (self._takes_arrays and arguments[0].size == 1):
+                return self._on_elements(arguments, range(arguments[0].size))
+            return self._on_arrays(arguments)
+
+    def _on_arrays(self, arguments: Sequence[Floats]) -> Floats:
+        size = arguments[0].size
+        try:
+            # One element would pass for a scalar, and tell nothing about the function.
+            result = self._function(*(a.repeat(2) if size == 1 else a.copy() for a in arguments))
+        except _ARRAY_REFUSALS as refusal:
+            if self._takes_arrays:
+                raise
+            return self._after_refusal(arguments, refusal)
+        self._takes_arrays = True
+        if size == 1:
+            return self._on_elements(arguments, [0])
+
+        values = self._as_floats(result)
+        is_single = values.size == 1
+        if is_single:
+            values = np.full(size, values.item())
+        elif values.shape != (size,):
+            raise self._wrong_shape(values, size)
+        if self._agrees_with_single_calls(arguments, values, is_single):
+            return values
+        if len(arguments) == 1 and not is_single:
+            raise ValueError(
+                f"{self._name} gives a value at one size that depends on the other sizes in the "
+                "array; it must act element by element, with no sum, max or normalisation over x"
+            )
+        self._mixes_elements = True
+        return self._on_elements(arguments, range(size))
+
+    def _after_refusal(self, arguments: Sequence[Floats], refusal: Exception) -> Floats:
+        """Try scalars. If they fail too, raise whichever error is the function's own."""
+        try:
+            values = self._on_floats(arguments)
+        except Exception as error:
+            wants_scalars = any(word in str(refusal) for word in _SCALAR_WORDS)
+            own = error if wants_scalars else refusal
+            raise own from own.__cause__
+        self._takes_arrays = False
+        return values
+
+    def _on_floats(self, arguments: Sequence[Floats]) -> Floats:
+        results = []
+        for point in zip(*(a.tolist() for a in arguments), strict=True):
+            try:
+                value = self._function(*point)
+            except (OverflowError, ZeroDivisionError):
+                value = math.nan
+            except ValueError as error:
+                if not str(error).startswith(_DOMAIN_WORDS):
+                    raise
+                value = math.nan
+            results.append(value if isinstance(value, float) else self._as_float(value))
+        return np.array(results, dtype=np.float64)
+
+    def _on_elements(self, arguments: Sequence[Floats], indices: Sequence[int]) -> Floats:
+        results = (self._function(*(a[i : i + 1].copy() for a in arguments)) for i in indices)
+        return np.array([self._as_float(result) for result in results], dtype=np.float64)
+
+    def _agrees_with_single_calls(
+        self, arguments: Sequence[Floats], values: Floats, is_single: bool
+    ) -> bool:
+        """Spot-check an array call: always if it gave one number, else on new ranges of size."""
+        sizes = arguments[0] if len(arguments) == 1 else arguments[0] + arguments[1]
+        low, high = float(sizes.min()), float(sizes.max())
+        if is_single:
+            order = np.argsort(sizes)
+            picks = order[np.linspace(0, sizes.size - 1, 7).astype(int)].tolist()
+        elif self._checked[0] <= low and high <= self._checked[1]:
+            return True
+        else:
+            telling = np.flatnonzero((values > 1e-290) & (values < math.inf))
+            if telling.size:
+                if high > 2 * low:
+                    self._checked = (min(low, self._checked[0]), max(high, self._checked[1]))
+                sizes = sizes[telling]
+                picks = telling[[sizes.argmin(), telling.size // 2, sizes.argmax()]].tolist()
+            else:
+                picks = [int(sizes.argmin()), int(sizes.argmax())]
+        picks = list(set(picks))
+        singles = self._on_elements(arguments, picks).tolist()
+        return all(
+            math.isclose(one, many, rel_tol=1e-6) or (math.isnan(one) and math.isnan(many))
+            for one, many in zip(singles, values[picks].tolist(), strict=True)
+        )
+
+    def _as_floats(self, result: object) -> Floats:
+        if isinstance(result, np.ma.MaskedArray):
+            result = np.where(result.mask, math.nan, result.data)
+        values = np.asarray(result)
+        if values.dtype.kind in "fiub":
+            return values.astype(np.float64)
+        if values.dtype.kind == "c":
+            raise TypeError(f"{self._name} returned complex values; it must return real numbers")
+        if values.dtype.kind == "O" and all(hasattr(v, "__float__") for v in values.flat):
+            return values.astype(np.float64)
+        what = "None (is a return missing?)" if result is None else type(result).__name__
+        raise TypeError(f"{self._name} must return real numbers, not {what}")
+
+    def _as_float(self, result: object) -> float:
+        values = self._as_floats(result)
+        if values.size != 1:
+            raise self._wrong_shape(values, 1)
+        return float(values.item())
+
+    def _wrong_shape(self, values: Floats, size: int) -> ValueError:
+        return ValueError(
+            f"{self._name} returned an array of shape {values.shape} for arguments of shape "
+            f"({size},); it must return one value for each element"
+        )
