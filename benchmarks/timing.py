@@ -1,0 +1,61 @@
+"""Timing and reporting shared by the benchmarks."""
+
+import math
+import resource
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+def best_times(*calls: Callable[[], object], seconds: float = 1.0, rounds: int = 3) -> list[float]:
+    """Return the shortest wall time of each call.
+
+    The calls take turns, so that a disturbance strikes all alike, for at least `rounds` rounds
+    and until `seconds` have passed.
+    """
+    best = [math.inf] * len(calls)
+    deadline = time.perf_counter() + seconds
+    while rounds > 0 or time.perf_counter() < deadline:
+        rounds -= 1
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def best_time(call: Callable[[], object], *, seconds: float = 1.0, rounds: int = 3) -> float:
+    """Return the shortest wall time of one call."""
+    return best_times(call, seconds=seconds, rounds=rounds)[0]
+
+
+def peak_megabytes() -> float:
+    """Return the most memory that this process has held."""
+    if sys.platform == "linux":  # getrusage would include the peak of the parent before exec
+        with open("/proc/self/status", encoding="ascii") as status:  # noqa: PTH123
+            return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+@dataclass(frozen=True)
+class Target:
+    """A measured figure and the bound that it should meet."""
+
+    name: str
+    value: float
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    unit: str = "x"
+    detail: str = ""
+
+    @property
+    def met(self) -> bool:
+        """Whether the figure is within its bounds."""
+        return self.at_least <= self.value <= self.at_most
+
+    def __str__(self) -> str:
+        bound = f">= {self.at_least:g}" if self.at_least > -math.inf else f"<= {self.at_most:g}"
+        verdict = "met" if self.met else "MISSED"
+        line = f"{self.name:<58}{self.value:>9.4g} {self.unit:<3} target {bound:<9}{verdict}"
+        return f"{line}\n    {self.detail}" if self.detail else line
