@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "callables.hpp"
 #include "distributions/part.hpp"
+#include "smolcore/aerosol.hpp"
 #include "smolcore/distribution.hpp"
 
 namespace smolcore::bindings {
@@ -31,12 +32,54 @@ py::list outline(const Distribution& distribution) {
   return parts;
 }
 
+aerosol::Weight weight_of(const std::string& name) {
+  if (name == "number") return aerosol::Weight::number;
+  if (name == "surface") return aerosol::Weight::surface;
+  if (name == "volume") return aerosol::Weight::volume;
+  throw py::value_error("unknown weight " + name);
+}
+
+void bind_aerosol(py::class_<Distribution>& type) {
+  using py::arg;
+  type.def_static("aerosol_monodisperse", &aerosol::monodisperse, arg("number"), arg("diameter"))
+      .def_static("aerosol_lognormal", &aerosol::lognormal, arg("number"), arg("median_diameter"),
+                  arg("gsd"))
+      .def_static(
+          "aerosol_binned",
+          [](const Array& edges, const Array& amounts, const std::string& weight) {
+            return aerosol::binned(view(edges), view(amounts), weight_of(weight));
+          },
+          arg("edges"), arg("amounts"), arg("weight"))
+      .def_static(
+          "aerosol_measured",
+          [](const Array& diameters, const Array& edges, const Array& amounts,
+             const std::string& weight) {
+            return aerosol::measured(view(diameters), view(edges), view(amounts),
+                                     weight_of(weight));
+          },
+          arg("diameters"), arg("edges"), arg("amounts"), arg("weight"))
+      .def_static(
+          "edges_around",
+          [](const Array& diameters) { return to_array(aerosol::edges_around(view(diameters))); },
+          arg("diameters"))
+      .def(
+          "amounts_in",
+          [](const Distribution& distribution, const Array& edges, const std::string& weight) {
+            return to_array(aerosol::amounts_in(distribution, view(edges), weight_of(weight)));
+          },
+          arg("edges"), arg("weight"))
+      .def("geometric_statistics", [](const Distribution& distribution) {
+        const auto statistics = aerosol::geometric_statistics(distribution);
+        return std::pair(statistics.mean_diameter, statistics.standard_deviation);
+      });
+}
+
 }  // namespace
 
 void bind_distributions(py::module_& module) {
   using py::arg;
-  py::class_<Distribution>(module, "Distribution")
-      .def(py::init<>())
+  py::class_<Distribution> type(module, "Distribution");
+  type.def(py::init<>())
       .def(py::init(
                [](py::object function) { return Distribution(to_function(std::move(function))); }),
            arg("density"))
@@ -47,7 +90,20 @@ void bind_distributions(py::module_& module) {
       .def_static("monodisperse", &distributions::monodisperse, arg("number"), arg("size"))
       .def_static("exponential", &distributions::exponential, arg("number"), arg("mean"))
       .def_static("gamma", &distributions::gamma, arg("number"), arg("mean"), arg("shape"))
-      .def_static("lognormal", &distributions::lognormal, arg("number"), arg("median"), arg("gsd"));
+      .def_static("lognormal", &distributions::lognormal, arg("number"), arg("median"), arg("gsd"))
+      .def_static(
+          "binned",
+          [](const Array& edges, const Array& numbers) {
+            return distributions::binned(view(edges), view(numbers));
+          },
+          arg("edges"), arg("numbers"))
+      .def_static(
+          "function",
+          [](py::object density, double x_min, double x_max) {
+            return distributions::function(to_function(std::move(density)), x_min, x_max);
+          },
+          arg("density"), arg("x_min"), arg("x_max"));
+  bind_aerosol(type);
 }
 
 }  // namespace smolcore::bindings

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from smolcore import _core as core
@@ -27,6 +29,8 @@ class Distribution:
     >>> both = sc.distributions.exponential(mean=2) + 3 * sc.distributions.monodisperse()
     >>> both.moment(0), both.moment(1)
     (4.0, 5.0)
+
+    The methods that speak of volume and diameter take x to be the volume of a sphere.
     """
 
     __slots__ = ("_bins", "_core", "_recipe", "_si", "_text")
@@ -67,6 +71,71 @@ class Distribution:
         """Return the number per unit x. Particles of a single size have none and are left out."""
         sizes = _values.sizes("x", x)
         return _values.shaped(self._core.density(sizes.ravel()), sizes.shape)
+
+    @property
+    def diameters(self) -> Floats | None:
+        """The midpoint diameters of the bins that the data came in, if it did."""
+        return None if self._bins is None else self._bins[0].copy()
+
+    @property
+    def diameter_edges(self) -> Floats | None:
+        """The edges of those bins."""
+        return None if self._bins is None else self._bins[1].copy()
+
+    def total_number(self) -> float:
+        """Return the number concentration; in SI, per m³."""
+        return self.moment(0)
+
+    def total_volume(self) -> float:
+        """Return the volume of all particles; in SI, m³ per m³."""
+        return self.moment(1)
+
+    def geometric_mean_diameter(self) -> float:
+        """Return the geometric mean diameter by number; NaN if the number is 0 or infinite."""
+        return self._core.geometric_statistics()[0]
+
+    def geometric_std(self) -> float:
+        """Return the geometric standard deviation of the diameter, by number."""
+        return self._core.geometric_statistics()[1]
+
+    def dN_dlogDp(
+        self, diameters: ArrayLike | None = None, *, edges: ArrayLike | None = None
+    ) -> Floats:
+        """Return the number per unit log10 of diameter.
+
+        These are values at `diameters`, or averages over the bins between `edges`, or with neither
+        argument averages over the bins that the data came in.
+        """
+        return self._per_decade("number", diameters, edges)
+
+    def dV_dlogDp(
+        self, diameters: ArrayLike | None = None, *, edges: ArrayLike | None = None
+    ) -> Floats:
+        """Return the volume per unit log10 of diameter, with arguments as for `dN_dlogDp`."""
+        return self._per_decade("volume", diameters, edges)
+
+    def _per_decade(
+        self, weight: str, diameters: ArrayLike | None, edges: ArrayLike | None
+    ) -> Floats:
+        if diameters is not None:
+            if edges is not None:
+                raise TypeError("give diameters or edges, not both")
+            x = math.pi / 6 * self._in_metres("diameters", diameters) ** 3
+            return 3 * math.log(10) * self(x) * (x if weight == "number" else x * x)
+        if edges is None:
+            if self._bins is None:
+                raise TypeError("this distribution has no bins of its own; give diameters or edges")
+            edges = self._bins[1]
+        cuts = self._in_metres("edges", _values.vector("edges", edges))
+        if not cuts.all():
+            raise ValueError("edges must be positive: a bin from 0 has no width in log diameter")
+        return self._core.amounts_in(cuts, weight) / np.diff(np.log10(cuts))
+
+    def _in_metres(self, name: str, diameters: ArrayLike) -> Floats:
+        values = _values.sizes(name, diameters)
+        if self._si and values.any() and (least := values[values > 0].min()) > 0.1:
+            raise ValueError(f"{name} must be in metres, but start at {least:g}; 100 nm is 100e-9")
+        return values
 
     def __add__(self, other: Callable[..., Any]) -> Distribution:
         if not _is_distribution_like(other):

@@ -5,10 +5,16 @@ For distributions in terms of diameter see `smolcore.aerosol`.
 
 from __future__ import annotations
 
-from smolcore import _values
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from smolcore import _core, _values
+from smolcore._callables import name_of, of_size
 from smolcore._distribution import Distribution, named_distribution
 
-__all__ = ["exponential", "gamma", "lognormal", "monodisperse"]
+__all__ = ["binned", "exponential", "function", "gamma", "lognormal", "monodisperse"]
 
 
 def monodisperse(number: float = 1, size: float = 1) -> Distribution:
@@ -36,6 +42,38 @@ def lognormal(number: float, median: float, gsd: float) -> Distribution:
     Both describe x itself. For a mode stated by its diameters use `smolcore.aerosol.lognormal`.
     """
     return _named("lognormal", number=number, median=median, gsd=gsd)
+
+
+def binned(edges: ArrayLike, numbers: ArrayLike) -> Distribution:
+    """`numbers[i]` particles, not a density, between the sizes `edges[i]` and `edges[i + 1]`.
+
+    Each bin keeps its number exactly. Inside the bins the density is smooth and never negative,
+    and it is exact if the numbers come from a lognormal. The first edge may be 0.
+
+    >>> round(binned([1, 2, 4, 8], [10, 30, 20]).moment(0), 9)
+    60.0
+    """
+    cuts, counts = _values.vector("edges", edges), _values.vector("numbers", numbers)
+    text = f"binned({counts.size} bins)"
+    return Distribution._from_recipe(named_distribution, "binned", cuts, counts, text=text)
+
+
+def function(density: Callable[..., Any], x_min: float, x_max: float) -> Distribution:
+    """The number density `density(x)` from `x_min` to `x_max`, and zero outside.
+
+    The function is called only in that range, which may start at 0 and end at infinity.
+
+    >>> round(function(lambda x: x**-2, 1, 4).moment(0), 9)
+    0.75
+    """
+    low, high = _values.number("x_min", x_min), _values.number("x_max", x_max)
+    text = f"function({name_of(density)}, {low:g}, {high:g})"
+    si = isinstance(density, Distribution) and density._si
+    return Distribution._from_recipe(_in_range, density, low, high, text=text, si=si)
+
+
+def _in_range(density: Callable[..., Any], x_min: float, x_max: float) -> _core.Distribution:
+    return _core.Distribution.function(of_size(density, "the density"), x_min, x_max)
 
 
 def _named(name: str, **parameters: float) -> Distribution:

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "smolcore/distribution.hpp"
@@ -11,6 +12,11 @@ namespace smolcore::detail {
 /// The range of sizes in which data is looked for.
 inline constexpr double smallest_size = 1e-60;
 inline constexpr double largest_size = 1e60;
+
+/// Thrown when a user's function is zero wherever it was looked at.
+struct NoMassFound : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
 
 /// Particles of a single size.
 struct Atom {
