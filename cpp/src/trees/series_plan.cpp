@@ -1,9 +1,9 @@
 #include "trees/series_plan.hpp"
 
-#include <algorithm>
-#include <cstddef>
-#include <numeric>
+#include <cmath>
+#include <unordered_map>
 
+#include "smolcore/trees.hpp"
 #include "support/checks.hpp"
 
 namespace smolcore::detail {
@@ -14,41 +14,18 @@ std::vector<PlannedTree> series_plan(int order) {
     refuse("a sum over trees takes an order from 0 to ", max_order, ", not ", order);
   }
   std::vector<PlannedTree> plan{{0, -1, -1, 1.0}};
-  const auto at = [&plan](int index) { return plan[static_cast<std::size_t>(index)]; };
-
-  // The dictionary order of codes, across grades, is that of the pairs (left, right).
-  const auto before = [&at](int a, int b) {
-    while (a != b && a != 0 && b != 0) {
-      const bool same_left = at(a).left == at(b).left;
-      a = same_left ? at(a).right : at(a).left;
-      b = same_left ? at(b).right : at(b).left;
-    }
-    return a == 0 && b != 0;
-  };
-
-  std::vector<int> dictionary{0};
+  std::unordered_map<trees::Tree, int> index{{trees::Tree(), 0}};
   for (int grade = 1; grade <= order; ++grade) {
-    std::vector<double> binomial{1.0};
-    for (int k = 1; k < grade; ++k) binomial.push_back(binomial.back() * (grade - k) / k);
-
-    // The lowest code has on its left the subtree that comes first in the dictionary.
-    std::vector<std::vector<int>> later(static_cast<std::size_t>(grade));
-    const auto first = static_cast<std::ptrdiff_t>(plan.size());
-    for (auto left = dictionary.rbegin(); left != dictionary.rend(); ++left) {
-      const auto left_grade = static_cast<std::size_t>(at(*left).grade);
-      later[left_grade].push_back(*left);
-      for (const int right : later[later.size() - 1 - left_grade]) {
-        const double copies = right == *left ? 1 : 2;
-        plan.push_back(
-            {grade, *left, right,
-             copies * binomial[left_grade] * at(*left).multiplicity * at(right).multiplicity});
-      }
+    const trees::TreeArrays arrays = trees::nonplanar_arrays(grade);
+    std::size_t row = 0;
+    for (const trees::Tree& tree : trees::nonplanar(grade)) {
+      const std::vector<trees::Tree> pair = tree.subtrees();
+      index.emplace(tree, static_cast<int>(plan.size()));
+      plan.push_back({grade, index.at(pair.front()), index.at(pair.back()),
+                      std::ldexp(static_cast<double>(arrays.weight[row]),
+                                 static_cast<int>(arrays.symmetry[row]))});
+      ++row;
     }
-    std::reverse(plan.begin() + first, plan.end());
-
-    dictionary.resize(plan.size());
-    std::iota(dictionary.begin() + first, dictionary.end(), static_cast<int>(first));
-    std::inplace_merge(dictionary.begin(), dictionary.begin() + first, dictionary.end(), before);
   }
   return plan;
 }
