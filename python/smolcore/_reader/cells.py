@@ -1,0 +1,118 @@
+"""From lines to rows of cells."""
+
+import csv
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from smolcore._reader.numbers import Cell, decimal_marks, is_number
+
+SPACES = " "
+_DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_SAMPLE_LINES = 150
+_SAMPLE_CHARACTERS = 1500
+_WORD = re.compile(r'"([^"]{0,200})"|((?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]|\S)+)')
+_FILLER = ' \t\f\v,;|"'
+# A spreadsheet's error, such as #N/A, is a cell and not a comment.
+_COMMENT = re.compile(r'[ "]*(#(?!n/a|div/|value|ref!|name\?|num!|null!|#{3})|%|//|!)', re.I)
+_DECORATION = re.compile(r'```.*|"?sep=.?"?[,;\t]*|[-=|:+ \t]*[-=]{3}[-=|:+ \t]*', re.I)
+
+
+@dataclass
+class Row:
+    """A line that holds something. It is split only if its cells are asked for."""
+
+    line: int
+    text: str
+    delimiter: str
+
+    @cached_property
+    def is_comment(self) -> bool:
+        return _COMMENT.match(self.text) is not None
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return _split(re.sub(r"^\s*(#+|%+|//|!)\s", "", self.text), self.delimiter)
+
+    @cached_property
+    def width(self) -> int:
+        """The number of cells, without the empty ones at the end."""
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
+
+    @cached_property
+    def indent(self) -> int:
+        """The column of the first cell that is not empty."""
+        return next((i for i, cell in enumerate(self.cells) if cell), 0)
+
+    @property
+    def label(self) -> str:
+        return self[self.indent]
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+    def cell(self, column: int) -> Cell:
+        return Cell(self[column], self.line, column + 1)
+
+    def with_cells(self, cells: list[str]) -> "Row":
+        row = Row(self.line, self.text, self.delimiter)
+        row.cells = cells
+        return row
+
+
+def split_rows(lines: list[str]) -> list[Row]:
+    """The lines that hold something, with the delimiter that explains most of their digits."""
+    kept = [
+        (number, line)
+        for number, line in enumerate(lines, 1)
+        if line.strip(_FILLER) and not (len(line) < 200 and _DECORATION.fullmatch(line))
+    ]
+    if not kept:
+        raise ValueError("the file is empty")
+    sample = [line[:_SAMPLE_CHARACTERS] for _, line in kept[:: len(kept) // _SAMPLE_LINES + 1]]
+    scores = [sum(_digits_explained(line, d) for line in sample) for d in _DELIMITERS]
+    # Spaces explain the numbers in a title too, and tabs keep the place of an empty cell.
+    threshold = 0.5 * max(scores)
+    delimiter = _DELIMITERS[scores.index(max(scores))]
+    if delimiter == SPACES and max(scores[:-1]) > threshold and not _has_joined_numbers(sample):
+        delimiter = _DELIMITERS[scores.index(max(scores[:-1]))]
+    return [Row(number, line, delimiter) for number, line in kept]
+
+
+def marks_in(rows: list[Row]) -> set[str]:
+    """The decimal marks that a sample of the rows shows beyond doubt."""
+    sample = rows[:: len(rows) // _SAMPLE_LINES + 1]
+    return decimal_marks(cell for row in sample for cell in row.cells[:200])
+
+
+def _has_joined_numbers(sample: list[str]) -> bool:
+    """Whether some line holds numbers alone, of which spaces part at least two."""
+    return any(
+        re.search(r"\d +\d", line) and all(map(is_number, line.split())) for line in sample
+    )
+
+
+def _digits_explained(line: str, delimiter: str) -> int:
+    cells = _split(line, delimiter)
+    if len(cells) < 2:
+        return 0
+    return sum(
+        sum(map(str.isdigit, cell))
+        for cell in cells
+        if is_number(cell) and not (delimiter == "," and " " in cell)
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    cells = line.split(delimiter)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [cell.strip('"') for cell in cells]
+    return [cell.strip() for cell in cells]

@@ -1,0 +1,219 @@
+"""Plain tables with the sizes down a column and a scan in each further column."""
+
+from collections import Counter
+
+from smolcore._reader.cells import SPACES, Row
+from smolcore._reader.headings import Role, names_scans, names_sizes, regroup, role
+from smolcore._reader.numbers import is_missing, is_number, is_text
+from smolcore._reader.scan import (
+    MAX_PREAMBLE,
+    Position,
+    Scan,
+    check_bin_count,
+    choose,
+    is_size,
+    key,
+)
+from smolcore._reader.units import Quantity, concentration_in, length_in, quantity_in
+
+_HEADING_ROWS = 4
+_SUMMARIES = ("total", "sum", "mean", "average", "median", "mode", "geo", "gsd", "gmd")
+
+
+def find_body(rows: list[Row]) -> int | None:
+    """The first row that holds a size and a value."""
+    for i, row in enumerate(rows[:MAX_PREAMBLE]):
+        cells = [] if row.is_comment else [cell for cell in row.cells[:50] if cell]
+        sizes = sum(map(is_size, cells))
+        if sizes >= 2 and is_size(row.label) and (row.delimiter != SPACES or 2 * sizes > len(cells)):
+            return i
+        if sizes >= 2 and i > 0 and _is_under_heading(row, rows[i - 1]):
+            return i
+    return None
+
+
+def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | None) -> Scan:
+    body = [row for row in rows[first:] if not row.is_comment]
+    check_bin_count(len(body) - len(_SUMMARIES))
+    while len(body) > 1 and _is_footer(body[-1]):
+        body.pop()
+    width = max(Counter(row.width for row in body).most_common(), key=lambda c: c[::-1])[0]
+    top, start = _find_heading(rows, first, width)
+    body = [row for row in rows[start:first] if not row.is_comment] + body
+    check_bin_count(len(body))
+    heading = [regroup(row, width) for row in rows[top:start]]
+    heading, body = _align(heading, body)
+    width = _check_widths(heading, body)
+
+    labels = [" ".join(filter(None, (row[j] for row in heading))) for j in range(width)]
+    roles = [_role([row[j] for row in heading], labels[j]) for j in range(width)]
+    sizes = _size_columns(roles, min(row.indent for row in body))
+    scans = _scan_columns(labels, roles, body, sizes, quantity)
+    column = scans[choose(scan, len(scans))]
+    for row in body:
+        if len(row.cells) <= scans[-1] and "middle" in sizes:
+            raise ValueError(
+                f"line {row.line}: a cell is missing; there are {len(row.cells)} of {scans[-1] + 1}"
+            )
+    size_labels = [labels[j] for j in sizes.values()]
+    # A heading over the first scan alone, or in the corner, stands for all of them.
+    shared = [row[scans[0]] for row in heading if not row[column]]
+    return Scan(
+        values=[row.cell(column) for row in body],
+        sizes={position: [row.cell(j) for row in body] for position, j in sizes.items()},
+        size_labels=[row[j] for j in sizes.values() for row in heading] + size_labels,
+        value_labels=[labels[column], *(row[column] for row in heading), *shared],
+        preamble=rows[:top],
+        widths=[row.cell(roles.index("width")) for row in body] if "width" in roles else None,
+    )
+
+
+def _is_under_heading(row: Row, above: Row) -> bool:
+    cells = above.cells[:50]
+    return not any(map(is_number, cells)) and any(
+        names_sizes(cell) and is_size(row[j]) for j, cell in enumerate(cells)
+    )
+
+
+def _is_footer(row: Row) -> bool:
+    if key(row.label).startswith(_SUMMARIES):
+        return True
+    cells = row.cells[: row.width][:50]
+    words = sum(is_text(cell) and not is_size(cell) for cell in cells)
+    if row.delimiter == SPACES and is_text(row.label) and words >= 3:
+        return True
+    return words > 0 and not any(map(is_size, cells))
+
+
+def _find_heading(rows: list[Row], first: int, width: int) -> tuple[int, int]:
+    """The rows [top, start) that head the columns. Damaged rows above `first` are not skipped."""
+    start = first
+    while start > 0 and _is_damaged_data(rows[start - 1], rows[start], width):
+        start -= 1
+    top = start
+    for i in range(start - 1, max(start - _HEADING_ROWS, 0) - 1, -1):
+        row = regroup(rows[i], width)
+        named = any(names_sizes(cell) for cell in row.cells[:50])
+        if row.width < 2 or _is_setting(row, width):
+            break
+        is_units = all(not cell or _is_unit(cell) for cell in row.cells[:50])
+        if top == start and row.width != width and not (named or is_units):
+            break
+        top = i
+        if not is_units:
+            # Group names, such as one quantity over many scans, can stand a row higher.
+            above = regroup(rows[i - 1], width) if i else None
+            if above and above.width <= width and _is_group_row(above):
+                top -= 1
+            break
+    return top, start
+
+
+def _is_unit(cell: str) -> bool:
+    bare = cell.strip("()[] ").lower()
+    short = len(bare) <= 2 or concentration_in(cell) is not None
+    return (short or "met" in bare or "micron" in bare) and role(cell) != "value" and (
+        length_in(cell) is not None or concentration_in(cell) is not None or bare == "-"
+    )
+
+
+def _is_setting(row: Row, width: int) -> bool:
+    """Whether this is a line such as 'Temperature,293' rather than a heading."""
+    if row.label.endswith((":", "=")) or key(row.label).endswith(("unit", "units")):
+        return True
+    return row.width != width and is_number(row[1]) and row.width == 2
+
+
+def _is_group_row(row: Row) -> bool:
+    cells = row.cells[:50]
+    is_named = not row[0] or names_sizes(row[0])
+    return is_named and any(quantity_in(cell) for cell in cells[1:])
+
+
+def _is_damaged_data(row: Row, below: Row, width: int) -> bool:
+    cells = row.cells[: row.width][:50]
+    if row.is_comment or row.width > width or any(map(names_sizes, cells)):
+        return False
+    if is_size(row[0]) and row.width == width:
+        return True
+    if not any(is_text(cell) and not is_size(cell) for cell in cells):
+        # pandas heads its columns 0, 1, 2, ... and leaves the corner empty.
+        return cells != ["", *map(str, range(len(cells) - 1))] or len(cells) < 2
+    values = all(is_number(cell) or is_missing(cell) for cell in cells[1:])
+    adjoins = row.line + 1 == below.line or any(map(str.isdigit, row.label))
+    return row.width == width and values and adjoins and not names_scans(row.label)
+
+
+def _align(heading: list[Row], body: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Undo padding with tabs, and head the column of row numbers that R leaves unnamed."""
+    filled = {sum(map(bool, row.cells)) for row in heading[-1:] + body}
+    if body[0].delimiter == "\t" and len(filled) == 1:
+        heading = [row.with_cells(list(filter(None, row.cells))) for row in heading[-1:]] if (
+            len(heading) == 1
+        ) else heading
+        if len(heading) <= 1:
+            body = [row.with_cells(list(filter(None, row.cells))) for row in body]
+    numbered = [row[0] for row in body] == [str(i + 1) for i in range(len(body))]
+    if heading and numbered and heading[-1].width == body[0].width - 1 >= 2:
+        heading = [row.with_cells(["", *row.cells]) for row in heading]
+    return heading, body
+
+
+def _check_widths(heading: list[Row], body: list[Row]) -> int:
+    """The number of columns. A stray delimiter or decimal comma must not shift a cell."""
+    headed = max((row.width for row in heading), default=0)
+    usual = max(Counter(len(row.cells) for row in body).most_common(), key=lambda c: (c[1], -c[0]))
+    width = max(headed, usual[0])
+    whole = body[0].delimiter == "," and not any("." in row.text for row in body)
+    if headed >= 2 and whole:
+        width = headed
+    for row in body:
+        if any(map(is_number, row.cells[width:])):
+            raise ValueError(
+                f"line {row.line}: there are {row.width} cells where {width} are expected; "
+                "a comma cannot both part the cells and stand inside a number"
+            )
+    return width
+
+
+def _role(cells: list[str], label: str) -> Role:
+    if not label or is_number(label):
+        return "unknown"
+    return next((r for r in map(role, cells) if r == "value"), role(label))
+
+
+def _size_columns(roles: list[Role], first: int) -> dict[Position, int]:
+    if "lower" in roles and "upper" in roles:
+        return {"lower": roles.index("lower"), "upper": roles.index("upper")}
+    positions: tuple[Position, ...] = ("middle", "lower", "upper")
+    for position in positions:
+        if position in roles:
+            return {position: roles.index(position)}
+    return {"middle": next((j for j in range(first, len(roles)) if roles[j] == "unknown"), first)}
+
+
+def _scan_columns(
+    labels: list[str],
+    roles: list[Role],
+    body: list[Row],
+    sizes: dict[Position, int],
+    quantity: Quantity | None,
+) -> list[int]:
+    def holds_values(j: int) -> bool:
+        if any(is_number(row[j]) for row in body):
+            return True
+        return bool(labels[j]) and not any(is_text(row[j]) for row in body)
+
+    last_size = max(sizes.values())
+    unknown = [
+        j for j, r in enumerate(roles) if r == "unknown" and j not in sizes.values()
+    ]
+    named = {j: quantity_in(labels[j]) for j, r in enumerate(roles) if r == "value"}
+    if named:
+        wanted = quantity if quantity in named.values() else next(iter(named.values()))
+        columns = [j for j in named if named[j] == wanted]
+        further = [j for j in unknown if j > columns[0] and holds_values(j)]
+        return sorted(columns + [j for j in further if not labels[j] or names_scans(labels[j])])
+    with_unit = [j for j in unknown if concentration_in(labels[j])]
+    columns = with_unit if len(with_unit) > 1 else [j for j in unknown if holds_values(j)]
+    return [j for j in columns if j > last_size] or columns

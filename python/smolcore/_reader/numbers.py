@@ -1,0 +1,87 @@
+"""From cells to numbers, with either decimal mark."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+_MAX_LENGTH = 60
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+"
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[ed][+-]?\d+)?", re.I | re.A
+    )
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_MISSING = re.compile(r"|[+-]?(nan|inf(inity)?)|n/?a|null|none|[-?.*]+|#[#a-z/0!?]{3,}", re.I)
+
+
+class Cell(NamedTuple):
+    text: str
+    line: int
+    column: int
+
+    def error(self, problem: str) -> ValueError:
+        return ValueError(f"line {self.line}, column {self.column}: {problem}")
+
+    @property
+    def quoted(self) -> str:
+        return repr(self.text if len(self.text) <= 40 else self.text[:40] + "...")
+
+
+def is_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
+def is_missing(text: str) -> bool:
+    """Whether this is one of the ways to write that there is no value."""
+    return len(text) <= _MAX_LENGTH and _MISSING.fullmatch(text) is not None
+
+
+def is_text(text: str) -> bool:
+    return not is_missing(text) and not is_number(text)
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that some number needs: 1,5 needs the comma, but 1,500 does not."""
+    return {marks[0] for marks in map(_readings, texts) if len(marks) == 1}
+
+
+class NumberReader:
+    """Reads cells, and settles 1,234 and 1.234 by the marks that other numbers use."""
+
+    def __init__(self, marks: set[str], delimiter: str) -> None:
+        self._marks = marks
+        self._delimiter = delimiter
+
+    def __call__(self, cell: Cell, what: str) -> float:
+        if not cell.text:
+            raise cell.error(f"the {what} is missing")
+        values = {mark: _value(cell.text, mark) for mark in _readings(cell.text)}
+        if not values or not all(map(math.isfinite, values.values())):
+            raise cell.error(f"cannot read {cell.quoted} as a {what}")
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+        if len(self._marks) == 1:
+            return values[next(iter(self._marks))]
+        if "." in cell.text and not self._marks and self._delimiter != ";":
+            return values["."]
+        raise cell.error(
+            f"{cell.quoted} can be {values['.']:g} or {values[',']:g}, and the other numbers do "
+            "not tell; save the file without thousands separators and with another number of "
+            "decimals"
+        )
+
+
+def _readings(text: str) -> list[str]:
+    if len(text) > _MAX_LENGTH or text.endswith(","):
+        return []
+    return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+
+
+def _value(text: str, mark: str) -> float:
+    digits = re.sub("[, ']" if mark == "." else "[. ']", "", text)
+    return float(digits.replace(",", ".").lower().replace("d", "e"))
