@@ -9,8 +9,8 @@ import numpy as np
 
 from smolcore._reader import tsi
 from smolcore._reader.meaning import Meaning
-from smolcore._reader.numbers import Cell, NumberReader, is_number
-from smolcore._reader.scan import Scan, parse_size
+from smolcore._reader.numbers import Cell, NumberReader, is_number, parse_size
+from smolcore._reader.scan import Scan
 from smolcore._reader.units import Per
 from smolcore._values import Floats
 
@@ -66,7 +66,7 @@ def read_bins(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]
     diameters = _unrounded(lower, meaning.to_diameter)
     if scan.from_instrument:
         _check_channels(scan, closed, diameters)
-        if len(closed) == len(bins) or not any(b.is_open for b in bins):
+        if not any(b.is_open for b in bins):
             notes += _compare_total(scan, diameters, values, per, read)
     return Bins(values * meaning.to_si, per, diameters=diameters)
 

@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from smolcore._reader.numbers import Cell, decimal_marks, is_number
+from smolcore._reader.numbers import Cell, decimal_marks, is_number, is_size
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
-_SAMPLE_LINES = 150
-_SAMPLE_CHARACTERS = 1500
+_SAMPLE_LINES = 60
+_SAMPLE_CHARACTERS = 1000
 _WORD = re.compile(r'"([^"]{0,200})"|((?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]|\S)+)')
 _FILLER = ' \t\f\v,;|"'
 # A spreadsheet's error, such as #N/A, is a cell and not a comment.
@@ -74,7 +74,7 @@ def split_rows(lines: list[str]) -> list[Row]:
         raise ValueError("the file is empty")
     sample = [line[:_SAMPLE_CHARACTERS] for _, line in kept[:: len(kept) // _SAMPLE_LINES + 1]]
     scores = [sum(_digits_explained(line, d) for line in sample) for d in _DELIMITERS]
-    # Spaces explain the numbers in a title too, and tabs keep the place of an empty cell.
+    # Spaces also explain the numbers in a title, and unlike the others they lose empty cells.
     threshold = 0.5 * max(scores)
     delimiter = _DELIMITERS[scores.index(max(scores))]
     if delimiter == SPACES and max(scores[:-1]) > threshold and not _has_joined_numbers(sample):
@@ -90,9 +90,7 @@ def marks_in(rows: list[Row]) -> set[str]:
 
 def _has_joined_numbers(sample: list[str]) -> bool:
     """Whether some line holds numbers alone, of which spaces part at least two."""
-    return any(
-        re.search(r"\d +\d", line) and all(map(is_number, line.split())) for line in sample
-    )
+    return any(re.search(r"\d +\d", line) and all(map(is_number, line.split())) for line in sample)
 
 
 def _digits_explained(line: str, delimiter: str) -> int:
@@ -102,7 +100,7 @@ def _digits_explained(line: str, delimiter: str) -> int:
     return sum(
         sum(map(str.isdigit, cell))
         for cell in cells
-        if is_number(cell) and not (delimiter == "," and " " in cell)
+        if is_size(cell) and not (delimiter == "," and re.search(r"\d \d", cell))
     )
 
 

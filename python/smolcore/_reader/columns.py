@@ -4,16 +4,8 @@ from collections import Counter
 
 from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.headings import Role, names_scans, names_sizes, regroup, role
-from smolcore._reader.numbers import is_missing, is_number, is_text
-from smolcore._reader.scan import (
-    MAX_PREAMBLE,
-    Position,
-    Scan,
-    check_bin_count,
-    choose,
-    is_size,
-    key,
-)
+from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
+from smolcore._reader.scan import MAX_PREAMBLE, Position, Scan, check_bin_count, choose, key
 from smolcore._reader.units import Quantity, concentration_in, length_in, quantity_in
 
 _HEADING_ROWS = 4
@@ -25,7 +17,11 @@ def find_body(rows: list[Row]) -> int | None:
     for i, row in enumerate(rows[:MAX_PREAMBLE]):
         cells = [] if row.is_comment else [cell for cell in row.cells[:50] if cell]
         sizes = sum(map(is_size, cells))
-        if sizes >= 2 and is_size(row.label) and (row.delimiter != SPACES or 2 * sizes > len(cells)):
+        if (
+            sizes >= 2
+            and is_size(row.label)
+            and (row.delimiter != SPACES or 2 * sizes > len(cells))
+        ):
             return i
         if sizes >= 2 and i > 0 and _is_under_heading(row, rows[i - 1]):
             return i
@@ -112,8 +108,10 @@ def _find_heading(rows: list[Row], first: int, width: int) -> tuple[int, int]:
 def _is_unit(cell: str) -> bool:
     bare = cell.strip("()[] ").lower()
     short = len(bare) <= 2 or concentration_in(cell) is not None
-    return (short or "met" in bare or "micron" in bare) and role(cell) != "value" and (
-        length_in(cell) is not None or concentration_in(cell) is not None or bare == "-"
+    return (
+        (short or "met" in bare or "micron" in bare)
+        and role(cell) != "value"
+        and (length_in(cell) is not None or concentration_in(cell) is not None or bare == "-")
     )
 
 
@@ -147,12 +145,11 @@ def _is_damaged_data(row: Row, below: Row, width: int) -> bool:
 def _align(heading: list[Row], body: list[Row]) -> tuple[list[Row], list[Row]]:
     """Undo padding with tabs, and head the column of row numbers that R leaves unnamed."""
     filled = {sum(map(bool, row.cells)) for row in heading[-1:] + body}
-    if body[0].delimiter == "\t" and len(filled) == 1:
-        heading = [row.with_cells(list(filter(None, row.cells))) for row in heading[-1:]] if (
-            len(heading) == 1
-        ) else heading
-        if len(heading) <= 1:
-            body = [row.with_cells(list(filter(None, row.cells))) for row in body]
+    if body[0].delimiter == "\t" and len(filled) == 1 and len(heading) <= 1:
+        heading, body = (
+            [row.with_cells(list(filter(None, row.cells))) for row in part]
+            for part in (heading, body)
+        )
     numbered = [row[0] for row in body] == [str(i + 1) for i in range(len(body))]
     if heading and numbered and heading[-1].width == body[0].width - 1 >= 2:
         heading = [row.with_cells(["", *row.cells]) for row in heading]
@@ -205,9 +202,7 @@ def _scan_columns(
         return bool(labels[j]) and not any(is_text(row[j]) for row in body)
 
     last_size = max(sizes.values())
-    unknown = [
-        j for j, r in enumerate(roles) if r == "unknown" and j not in sizes.values()
-    ]
+    unknown = [j for j, r in enumerate(roles) if r == "unknown" and j not in sizes.values()]
     named = {j: quantity_in(labels[j]) for j, r in enumerate(roles) if r == "value"}
     if named:
         wanted = quantity if quantity in named.values() else next(iter(named.values()))

@@ -68,7 +68,9 @@ def regroup(row: Row, width: int) -> Row:
 
 def _continues(heading: str, word: str) -> bool:
     if is_number(word) or is_number(heading):
-        return not is_number(heading) and re.fullmatch(r"scan|sample|run", heading, re.I) is not None
+        return (
+            not is_number(heading) and re.fullmatch(r"scan|sample|run", heading, re.I) is not None
+        )
     if heading.endswith((")", "]")) and (length_in(heading) or concentration_in(heading)):
         return False
     if word.startswith(("(", "[")) or length_in(word) or concentration_in(word):

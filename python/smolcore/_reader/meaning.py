@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from smolcore._reader import tsi, units
 from smolcore._reader.headings import names_logarithms, names_radii
-from smolcore._reader.scan import Scan, key, parse_size
+from smolcore._reader.numbers import parse_size
+from smolcore._reader.scan import Scan, key
 from smolcore._reader.units import Concentration, Quantity
 
 T = TypeVar("T")

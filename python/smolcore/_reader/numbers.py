@@ -1,9 +1,11 @@
-"""From cells to numbers, with either decimal mark."""
+"""From cells to numbers and sizes, with either decimal mark."""
 
 import math
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
+
+from smolcore._reader.units import length_unit
 
 _MAX_LENGTH = 60
 
@@ -17,6 +19,12 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _MISSING = re.compile(r"|[+-]?(nan|inf(inity)?)|n/?a|null|none|[-?.*]+|#[#a-z/0!?]{3,}", re.I)
+_NUMBER = r"\+?[\d.,][\d.,' ]*?(?:[ed][+-]?\d+)?"
+_SIZE = re.compile(
+    rf"(?P<open>[<>≤≥]=?)? *(?P<first>{_NUMBER})"
+    rf"(?: *(?:-|to) *(?P<second>{_NUMBER}))? *(?P<unit>[a-z]*)(?P<plus>\+?)",
+    re.I,
+)
 
 
 class Cell(NamedTuple):
@@ -32,6 +40,15 @@ class Cell(NamedTuple):
         return repr(self.text if len(self.text) <= 40 else self.text[:40] + "...")
 
 
+class Size(NamedTuple):
+    """A bin's label: '21.7', '21.7 nm', '10-20' or '<10'."""
+
+    first: str
+    second: str | None
+    unit: str
+    is_open: bool
+
+
 def is_number(text: str) -> bool:
     return bool(_readings(text))
 
@@ -43,6 +60,22 @@ def is_missing(text: str) -> bool:
 
 def is_text(text: str) -> bool:
     return not is_missing(text) and not is_number(text)
+
+
+def parse_size(text: str) -> Size | None:
+    if is_number(text):
+        return Size(text, None, "", False)
+    match = _SIZE.fullmatch(text) if len(text) < _MAX_LENGTH else None
+    if not match or (match["unit"] and length_unit(match["unit"]) is None):
+        return None
+    if not is_number(match["first"]) or (match["second"] and not is_number(match["second"])):
+        return None
+    is_open = bool(match["open"] or match["plus"])
+    return Size(match["first"], match["second"], match["unit"], is_open)
+
+
+def is_size(text: str) -> bool:
+    return parse_size(text) is not None
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

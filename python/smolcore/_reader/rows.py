@@ -6,17 +6,8 @@ import re
 from smolcore._reader import tsi
 from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.headings import names_scans, names_sizes
-from smolcore._reader.numbers import is_missing, is_number, is_text
-from smolcore._reader.scan import (
-    MAX_BINS,
-    MAX_PREAMBLE,
-    Scan,
-    check_bin_count,
-    choose,
-    is_size,
-    key,
-    parse_size,
-)
+from smolcore._reader.numbers import is_missing, is_number, is_size, is_text, parse_size
+from smolcore._reader.scan import MAX_BINS, MAX_PREAMBLE, Scan, check_bin_count, choose, key
 
 _MIN_BINS = 3
 
@@ -92,8 +83,10 @@ def _lists_sizes(row: Row, below: Row | None, *, is_body: bool) -> bool:
         return below is not None and not is_size(below.label)
     if run.start == 2 and not any(map(is_text, labels)):
         return row[0] == row[1]
-    return any(map(names_scans, labels)) and (steps != {1} or len(labels) > 1) and not (
-        is_body and not names_scans(labels[0]) and not names_scans(labels[-1])
+    return (
+        any(map(names_scans, labels))
+        and (steps != {1} or len(labels) > 1)
+        and not (is_body and not names_scans(labels[0]) and not names_scans(labels[-1]))
     )
 
 
@@ -148,6 +141,8 @@ def _align_words(heading: Row, row: Row, from_instrument: bool) -> tuple[Row, Ro
     bins = _size_run(heading)
     if len(heading.cells) == len(row.cells) and not from_instrument:
         return heading, row
+    if key(heading[bins.start - 1]) == "reserved":  # the 1 of "Reserved 1" is no size
+        bins = bins[1:]
     sizes = heading.cells[bins.start : bins.stop]
     if bins.stop == heading.width:
         # The values are the last cells, provided that none is missing.

@@ -2,32 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from smolcore._reader.cells import Row
-from smolcore._reader.numbers import Cell, is_number
-from smolcore._reader.units import length_unit
+from smolcore._reader.numbers import Cell
 
 MAX_BINS = 10_000
 MAX_PREAMBLE = 1_000
 
-_NUMBER = r"\+?[\d.,][\d.,' ]*?(?:[ed][+-]?\d+)?"
-_SIZE = re.compile(
-    rf"(?P<open>[<>≤≥]=?)? *(?P<first>{_NUMBER})"
-    rf"(?: *(?:-|to) *(?P<second>{_NUMBER}))? *(?P<unit>[a-z]*)(?P<plus>\+?)",
-    re.I,
-)
-
 Position = Literal["middle", "lower", "upper"]
-
-
-class Size(NamedTuple):
-    """A bin's label: '21.7', '21.7 nm', '10-20' or '<10'."""
-
-    first: str
-    second: str | None
-    unit: str
-    is_open: bool
 
 
 @dataclass
@@ -53,22 +36,6 @@ class Scan:
 def key(label: str) -> str:
     """A label without its case, spaces and punctuation."""
     return re.sub(r"[^a-z0-9#]", "", label[:200].lower())
-
-
-def parse_size(text: str) -> Size | None:
-    if is_number(text):
-        return Size(text, None, "", False)
-    match = _SIZE.fullmatch(text) if len(text) < 60 else None
-    if not match or (match["unit"] and length_unit(match["unit"]) is None):
-        return None
-    if not is_number(match["first"]) or (match["second"] and not is_number(match["second"])):
-        return None
-    is_open = bool(match["open"] or match["plus"])
-    return Size(match["first"], match["second"], match["unit"], is_open)
-
-
-def is_size(text: str) -> bool:
-    return parse_size(text) is not None
 
 
 def choose(scan: int, count: int) -> int:

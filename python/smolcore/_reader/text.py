@@ -33,7 +33,7 @@ _BINARY = {
 # The signs that units need, as DOS, Japanese, Chinese and Korean code pages write them.
 _LEGACY_SIGNS = (
     (re.compile(rb"(?:\x83\xca|\xa6\xcc|\xa3\x67|\xa5\xec|\xe6)(?=[mMgG])"), b"\xb5"),
-    (re.compile(rb"(?<=[mM])(?:\xfc|\xa9\xf8)"), b"\xb3"),
+    (re.compile(rb"(?<=[mM-])(?:\xfc|\xa9\xf8)"), b"\xb3"),
     (re.compile(rb"(?<=[mM])(?:\xfd|\xa9\xf7)"), b"\xb2"),
 )
 _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")

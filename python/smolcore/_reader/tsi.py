@@ -3,8 +3,8 @@
 import re
 
 from smolcore._reader.cells import SPACES, Row
-from smolcore._reader.numbers import is_missing, is_number, is_text
-from smolcore._reader.scan import MAX_PREAMBLE, Scan, check_bin_count, choose, is_size, key
+from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
+from smolcore._reader.scan import MAX_PREAMBLE, Scan, check_bin_count, choose, key
 from smolcore._reader.units import (
     Concentration,
     Per,
@@ -140,7 +140,9 @@ def stated_length(scan: Scan) -> float | None:
     statistic = scan.find(r"median|geomean|lowersize")
     if statistic and re.search(r"[(\[]", statistic[0]):
         return length_in(statistic[0])
-    return 1e-9 if scan.find("channelsdecade") or _mentions(scan, "nanoscan|channelsdecade") else None
+    return (
+        1e-9 if scan.find("channelsdecade") or _mentions(scan, "nanoscan|channelsdecade") else None
+    )
 
 
 def stated_concentration(scan: Scan, weight: Weight) -> Concentration | None:

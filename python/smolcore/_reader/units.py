@@ -149,6 +149,7 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
     text = _symbols(text).strip()
     # The cube of the volume of air is often lost to a code page.
     text = re.sub(r"(?<=/cm)\?$|(?<=/m)\?$", "3", text)
+    text = text.replace("m?3", "m-3")
     factors = []
     position = 0
     while position < len(text):
