@@ -163,6 +163,9 @@ def test_a_lost_or_damaged_channel_is_refused(read):
     rows = exports.aim_11()
     with pytest.raises(ValueError, match="line 55.*missing"):
         read(as_text(rows)[:-30], scan=2)
+    rows[51][11] = ""
+    with pytest.raises(ValueError, match="line 52, column 12: cannot read ''"):
+        read(as_text(rows))
     rows[51][20] = "x"
     with pytest.raises(ValueError, match="line 52, column 21: cannot read 'x'"):
         read(as_text(rows))
@@ -196,6 +199,8 @@ def test_aerodynamic_sizer(read):
         ("Durchmesser [nm],dN [1/cm³]", 1e9, 1e-8),
         ("Dp （nm）,Number per bin （cm−3）", 1e9, 1e-8),
         ("Dp,dN/dlogDp\nnm,#/cm3", 1e9, 1e-8),
+        ("Dp (nm),dN/dlogDp (cm-3)\n-,-", 1e9, 1e-8),
+        ("Diamètre réel (nm),dN/dlogDp (cm-3)", 1e9, 1e-8),
         ("Dp,dN/dlogDp\n(um),(m-3)", 1e3, 1e-5),
         (",dN/dlogDp (cm-3)\nDp (nm),10:30", 1e9, 1e-8),
         ("# Dp (nm),dN/dlogDp (cm-3)", 1e9, 1e-8),
@@ -227,11 +232,11 @@ def test_micrometres_are_never_metres(read, encoding):
         '"Dp (nm)" "dN (cm-3)"\n"1" 10 200.5\n"2" 100 700\n"3" 1000 99.5',
         "Dp (nm)\t\tdN (cm-3)\n10\t\t200.5\n100\t\t700\n1000\t99.5",
         "Particle diameter (nm) dN/dlog Dp (cm-3)\n10 200.5\n100 700\n1000 99.5",
-        "# Dp [nm]   dN/dlogDp [1/cm3]\n  1.0D+01  2.005D+02\n# mode\n  1.0D+02  7.0D+02\n 1e3 99.5",
+        "# Dp [nm] dN/dlogDp [1/cm3]\n  1.0D+01  2.005D+02\n# mode\n  1.0D+02  7.0D+02\n 1e3 99.5",
         "| Dp (nm) | dN (cm-3) |\n|---|---|\n| 10 | 200.5 |\n| 100 | 700 |\n| 1000 | 99.5 |",
         "Dp (nm);dN (cm-3)\n10;200,5\n100;700\n1.000;99,5\nTotal;1.000\nend of data",
         "Dp (nm),10,100,1000\ndN/dlogDp (cm-3),200.5,700,99.5",
-        "time,10 nm,100 nm,1000 nm\ndN (cm-3),200.5,700,99.5",
+        "Zeit,10 nm,100 nm,1000 nm\ndN (cm-3),200.5,700,99.5",
         "Dp (nm),dlogDp,dN/dlogDp (cm-3)\n10,0.5,401\n100,1,700\n1000,1,99.5",
     ],
 )

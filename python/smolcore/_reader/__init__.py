@@ -70,8 +70,9 @@ def read_distribution(
 def _read(path: str, index: int, given: Given, notes: list[str]) -> Distribution:
     table = cells.split_rows(text.read_lines(path))
     scan = _find_scan(table, index, given.quantity)
-    used = [cell.text for column in (scan.values, *scan.sizes.values()) for cell in column]
-    read = NumberReader(decimal_marks(used) or cells.marks_in(table), table[0].delimiter)
+    marks = decimal_marks(cell.text for cell in scan.values)
+    marks = marks or decimal_marks(cell.text for side in scan.sizes.values() for cell in side)
+    read = NumberReader(marks or cells.marks_in(table), table[0].delimiter)
     meaning = resolve(scan, given, notes)
     bins = read_bins(scan, meaning, read, notes)
 

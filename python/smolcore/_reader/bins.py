@@ -81,6 +81,9 @@ def _sizes(scan: Scan, read: NumberReader) -> list[_Bin]:
         return bins
     labels = next(iter(scan.sizes.values()))
     edges = {side: [_edge(cell, read) for cell in cells] for side, cells in scan.sizes.items()}
+    for cell, edge in zip(labels, edges.get("lower", []), strict=False):
+        if edge == math.inf and not parse_size(cell.text):
+            raise cell.error(f"cannot read {cell.quoted} as a lower edge")
     if len(edges) == 1:
         ((side, known),) = edges.items()
         ordered = [0.0, *sorted(known), math.inf]

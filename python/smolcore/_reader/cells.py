@@ -72,7 +72,10 @@ def split_rows(lines: list[str]) -> list[Row]:
     ]
     if not kept:
         raise ValueError("the file is empty")
-    sample = [line[:_SAMPLE_CHARACTERS] for _, line in kept[:: len(kept) // _SAMPLE_LINES + 1]]
+    sample = [
+        line.rstrip(",;\t")[:_SAMPLE_CHARACTERS]
+        for _, line in kept[:: len(kept) // _SAMPLE_LINES + 1]
+    ]
     scores = [sum(_digits_explained(line, d) for line in sample) for d in _DELIMITERS]
     # Spaces also explain the numbers in a title, and unlike the others they lose empty cells.
     threshold = 0.5 * max(scores)
@@ -94,6 +97,8 @@ def _has_joined_numbers(sample: list[str]) -> bool:
 
 
 def _digits_explained(line: str, delimiter: str) -> int:
+    if delimiter not in line:
+        return 0
     cells = _split(line, delimiter)
     if len(cells) < 2:
         return 0

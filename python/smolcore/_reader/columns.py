@@ -6,7 +6,13 @@ from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.headings import Role, names_scans, names_sizes, regroup, role
 from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
 from smolcore._reader.scan import MAX_PREAMBLE, Position, Scan, check_bin_count, choose, key
-from smolcore._reader.units import Quantity, concentration_in, length_in, quantity_in
+from smolcore._reader.units import (
+    Quantity,
+    concentration_in,
+    concentration_unit,
+    length_unit,
+    quantity_in,
+)
 
 _HEADING_ROWS = 4
 _SUMMARIES = ("total", "sum", "mean", "average", "median", "mode", "geo", "gsd", "gmd")
@@ -66,9 +72,9 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
 
 def _is_under_heading(row: Row, above: Row) -> bool:
     cells = above.cells[:50]
-    return not any(map(is_number, cells)) and any(
-        names_sizes(cell) and is_size(row[j]) for j, cell in enumerate(cells)
-    )
+    if above.width < row.width or any(map(is_size, cells)):
+        return False
+    return any(names_sizes(cell) and is_size(row[j]) for j, cell in enumerate(cells))
 
 
 def _is_footer(row: Row) -> bool:
@@ -106,13 +112,8 @@ def _find_heading(rows: list[Row], first: int, width: int) -> tuple[int, int]:
 
 
 def _is_unit(cell: str) -> bool:
-    bare = cell.strip("()[] ").lower()
-    short = len(bare) <= 2 or concentration_in(cell) is not None
-    return (
-        (short or "met" in bare or "micron" in bare)
-        and role(cell) != "value"
-        and (length_in(cell) is not None or concentration_in(cell) is not None or bare == "-")
-    )
+    bare = cell.strip("()[] ")
+    return bare == "-" or length_unit(bare) is not None or concentration_unit(bare) is not None
 
 
 def _is_setting(row: Row, width: int) -> bool:
@@ -131,6 +132,8 @@ def _is_group_row(row: Row) -> bool:
 def _is_damaged_data(row: Row, below: Row, width: int) -> bool:
     cells = row.cells[: row.width][:50]
     if row.is_comment or row.width > width or any(map(names_sizes, cells)):
+        return False
+    if all(map(_is_unit, cells)):
         return False
     if is_size(row[0]) and row.width == width:
         return True

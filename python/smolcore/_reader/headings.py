@@ -9,7 +9,9 @@ from smolcore._reader.units import concentration_in, length_in, quantity_in
 
 Role = Literal["middle", "lower", "upper", "width", "other", "value", "unknown"]
 
-_SIZE_WORD = r"dp|d|dpg|da|dia|diam|diameters?|sizes?|r|rp|radius|radii|midpoints?|mid|cent(er|re)"
+_SIZE_WORD = (
+    r"^d|dp|dpg|^da|dia|diam|diameters?|sizes?|^rp?|radius|radii|midpoints?|mid|cent(er|re)"
+)
 _ROLES: tuple[tuple[Role, str], ...] = (
     ("other", r"err(or)?|std|stdev|sd|sigma|uncertainty|notes?|comments?|flags?|id|index"),
     ("width", r"d ?log ?(10)? ?dp?"),
@@ -41,7 +43,8 @@ def names_sizes(heading: str) -> bool:
 
 
 def names_radii(heading: str) -> bool:
-    return _has(r"r|rp|radius|radii", _words(heading))
+    words = _words(heading)
+    return _has("radius|radii", words) or bool(re.match(r"((lower|upper|min|max) )?rp?\b", words))
 
 
 def names_logarithms(heading: str) -> bool:
@@ -84,7 +87,7 @@ def _continues(heading: str, word: str) -> bool:
 
 def _words(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", heading[:200])
-    return " ".join(re.findall(r"[a-z]+|\d+", spaced.lower()))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
 
 
 def _has(pattern: str, words: str) -> bool:

@@ -18,6 +18,7 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_COMMON = re.compile(r"\d+(\.\d*)?(e[+-]?\d+)?", re.A)
 _MISSING = re.compile(r"|[+-]?(nan|inf(inity)?)|n/?a|null|none|[-?.*]+|#[#a-z/0!?]{3,}", re.I)
 _NUMBER = r"\+?[\d.,][\d.,' ]*?(?:[ed][+-]?\d+)?"
 _SIZE = re.compile(
@@ -50,7 +51,7 @@ class Size(NamedTuple):
 
 
 def is_number(text: str) -> bool:
-    return bool(_readings(text))
+    return len(text) <= _MAX_LENGTH and bool(_COMMON.fullmatch(text) or _readings(text))
 
 
 def is_missing(text: str) -> bool:
@@ -63,9 +64,11 @@ def is_text(text: str) -> bool:
 
 
 def parse_size(text: str) -> Size | None:
+    if len(text) > _MAX_LENGTH or not text or text[0].isalpha():
+        return None
     if is_number(text):
         return Size(text, None, "", False)
-    match = _SIZE.fullmatch(text) if len(text) < _MAX_LENGTH else None
+    match = _SIZE.fullmatch(text)
     if not match or (match["unit"] and length_unit(match["unit"]) is None):
         return None
     if not is_number(match["first"]) or (match["second"] and not is_number(match["second"])):

@@ -15,7 +15,7 @@ _MIN_BINS = 3
 def find_heading(rows: list[Row], body: int | None) -> int | None:
     """The row that lists the sizes, if there is one above `body`, the first row of numbers."""
     for i, row in enumerate(rows[: MAX_PREAMBLE if body is None else body + 1]):
-        if _lists_sizes(row, rows[i + 1] if i + 1 < len(rows) else None, is_body=i == body):
+        if _lists_sizes(row, rows[i + 1] if i + 1 < len(rows) else None, body):
             return i
     return None
 
@@ -28,7 +28,7 @@ def read_rows(rows: list[Row], top: int, scan: int) -> Scan:
         heading, row = _align_words(heading, row, from_instrument)
     bins = _size_run(heading)
     check_bin_count(len(bins))
-    _check_heading(heading, bins)
+    _check_heading(heading, row, bins)
     shifts = tsi.shifts(heading, row)
     if bins.stop == heading.width and any(map(is_number, row.cells[bins.stop + shifts[-1] :])):
         raise ValueError(f"line {row.line}: there are more cells than line {heading.line} names")
@@ -64,7 +64,7 @@ def _size_run(row: Row) -> range:
     return longest
 
 
-def _lists_sizes(row: Row, below: Row | None, *, is_body: bool) -> bool:
+def _lists_sizes(row: Row, below: Row | None, body: int | None) -> bool:
     run = _size_run(row)
     if len(run) < 2:
         return False
@@ -83,11 +83,9 @@ def _lists_sizes(row: Row, below: Row | None, *, is_body: bool) -> bool:
         return below is not None and not is_size(below.label)
     if run.start == 2 and not any(map(is_text, labels)):
         return row[0] == row[1]
-    return (
-        any(map(names_scans, labels))
-        and (steps != {1} or len(labels) > 1)
-        and not (is_body and not names_scans(labels[0]) and not names_scans(labels[-1]))
-    )
+    if steps == {1} and len(labels) == 1:
+        return False  # the numbers of scans
+    return any(map(names_scans, labels[:6])) or (body is None and run.start > 0)
 
 
 def _roughly(text: str) -> float:
@@ -98,17 +96,17 @@ def _roughly(text: str) -> float:
         return float(re.sub(r"[.,' ](?=\d{3})|[^\d.,].*", "", text).replace(",", ".") or 0)
 
 
-def _check_heading(heading: Row, bins: range) -> None:
+def _check_heading(heading: Row, row: Row, bins: range) -> None:
     """A damaged size must not cut the run of sizes short."""
     for j in (bins.start - 1, bins.stop):
         beyond = j - 1 if j < bins.start else j + 1
         if not 0 < j < heading.width:
             continue
-        text = heading[j]
-        if is_size(heading[beyond]) and bins.start != 2:
-            raise heading.cell(j).error(f"cannot read {heading.cell(j).quoted} as a size")
-        if (text and is_missing(text)) or re.search(r"\d[.,]\d+$", text):
-            raise heading.cell(j).error(f"cannot read {heading.cell(j).quoted} as a size")
+        cell = heading.cell(j)
+        interrupts = is_size(heading[beyond]) and bins.start != 2
+        is_lost = is_missing(cell.text) and (bool(cell.text) or is_number(row[j]))
+        if interrupts or is_lost or re.search(r"\d[.,]\d+$", cell.text):
+            raise cell.error(f"cannot read {cell.quoted} as a size")
 
 
 def _scans(rows: list[Row], top: int) -> list[tuple[list[Row], Row, Row]]:

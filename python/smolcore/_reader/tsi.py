@@ -36,7 +36,11 @@ def is_export(preamble: list[Row], heading: Row) -> bool:
 def find_column_export(rows: list[Row]) -> int | None:
     """The row that numbers the scans, in an export with a scan in each column."""
     for i, row in enumerate(rows[: min(MAX_PREAMBLE, len(rows) - 1)]):
-        if re.match(r"(sample#|scannumber)\d", key(row.text)) and not is_size(rows[i + 1].label):
+        below = rows[i + 1]
+        if re.match(r"(sample#|scannumber)\d", key(row.text)) and not is_size(below.label):
+            return i
+        dated = re.match(r"date(timesamplestart)?\d", key(below.text))
+        if dated and any(key(r.text).startswith("channelsdecade") for r in rows[:i]):
             return i
     return None
 
@@ -117,7 +121,7 @@ def stated_quantity(scan: Scan) -> Quantity | None:
     per: Per | None = None
     if units.startswith("dwdlogdp"):
         per = "log10"
-    elif re.fullmatch(r"(concentration|conc)?dw|concentration", units):
+    elif re.match(r"(concentration|conc)?dw(?!d)|concentration$", units):
         per = "bin"
     kind = next((name for name in _WEIGHTS if weight.startswith(name)), None)
     return Quantity(kind, per) if kind and per else None
