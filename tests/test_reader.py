@@ -294,6 +294,11 @@ def test_open_ended_bins_are_left_out(read, text):
     np.testing.assert_allclose(distribution.diameter_edges, [1e-8, 2e-8, 5e-8])
 
 
+def test_evenly_spaced_linear_density(read):
+    text = "Dp (nm),dN/dDp (cm-3 nm-1)\n10,1\n20,2\n30,4\n"
+    assert read(text).total_number() == pytest.approx(70e6)
+
+
 def test_gaps_between_bins_are_empty(read):
     distribution = read("Size (nm),dN/dlogDp (cm-3)\n1-10,1\n100-1000,2\n")
     assert distribution.total_number() == pytest.approx(3e6)

@@ -63,6 +63,14 @@ def read_bins(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]
         return Bins(values * meaning.to_si, per, edges=edges * meaning.to_diameter)
     if len(closed) < 2:
         raise closed[0].label.error("one midpoint does not tell a bin's width; give its edges")
+    step = lower[1] - lower[0]
+    if (
+        per in ("diameter", "radius")
+        and np.allclose(np.diff(lower) / step, 1)
+        and 2 * lower[0] > step
+    ):
+        edges = np.append(lower, lower[-1] + step) - step / 2
+        return Bins(values * meaning.to_si, per, edges=edges * meaning.to_diameter)
     diameters = _unrounded(lower, meaning.to_diameter)
     if scan.from_instrument:
         _check_channels(scan, closed, diameters)
