@@ -118,26 +118,28 @@ class _Elementwise:
     ) -> bool:
         """Spot-check an array call: always if it gave one number, else on new ranges of size."""
         sizes = arguments[0] if len(arguments) == 1 else arguments[0] + arguments[1]
-        low, high = float(sizes.min()), float(sizes.max())
+        picks = {int(sizes.argmin()), int(sizes.argmax())}
+        low, high = float(sizes[list(picks)].min()), float(sizes[list(picks)].max())
         if is_single:
-            order = np.argsort(sizes)
-            picks = order[np.linspace(0, sizes.size - 1, 7).astype(int)].tolist()
+            picks.update(np.argsort(sizes)[:: sizes.size // 6 + 1].tolist())
         elif self._checked[0] <= low and high <= self._checked[1]:
             return True
         else:
-            telling = np.flatnonzero((values > 1e-290) & (values < math.inf))
+            # Zeros and NaNs agree whatever the function does, so pick among the other values.
+            stride = sizes.size // 1000 + 1
+            thinned = values[::stride]
+            telling = stride * np.flatnonzero((thinned > 1e-290) & (thinned < math.inf))
             if telling.size:
+                among = sizes[telling]
+                picks = set(telling[[among.argmin(), among.size // 2, among.argmax()]].tolist())
                 if high > 2 * low:
                     self._checked = (min(low, self._checked[0]), max(high, self._checked[1]))
-                sizes = sizes[telling]
-                picks = telling[[sizes.argmin(), telling.size // 2, sizes.argmax()]].tolist()
             else:
-                picks = [int(sizes.argmin()), int(sizes.argmax())]
-        picks = list(set(picks))
-        singles = self._on_elements(arguments, picks).tolist()
+                picks.add(int(values.argmax()))
+        singles = self._on_elements(arguments, list(picks)).tolist()
         return all(
             math.isclose(one, many, rel_tol=1e-6) or (math.isnan(one) and math.isnan(many))
-            for one, many in zip(singles, values[picks].tolist(), strict=True)
+            for one, many in zip(singles, values[list(picks)].tolist(), strict=True)
         )
 
     def _as_floats(self, result: object) -> Floats:

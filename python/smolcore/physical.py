@@ -1,1 +1,247 @@
-"""To be written."""
+"""Kernels in SI units: x is the particle volume in m³, and K is in m³/s.
+
+Temperatures are in K, pressures in Pa, and the particles' density in kg/m³. A value that cannot be
+SI is refused, and one that is probably not gives a warning.
+
+>>> import smolcore as sc
+>>> x = sc.aerosol.volume(100e-9)
+>>> print(f"{sc.physical.fuchs(293.15, 101325, 1000)(x, x):.3g}")
+1.43e-15
+"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any, overload
+
+from numpy.typing import ArrayLike
+
+from smolcore import _core, _values
+from smolcore._callables import of_pair, of_size
+from smolcore._kernel import Kernel, named_kernel
+from smolcore._values import Floats
+
+__all__ = [
+    "brownian_liquid",
+    "continuum",
+    "free_molecular",
+    "fuchs",
+    "golovin",
+    "gravitational",
+    "laminar_shear",
+    "long",
+    "terminal_velocity",
+    "turbulent_shear",
+]
+
+# Outside these ranges a value is possible, but more likely in another unit.
+_USUAL = {
+    "temperature": (150, math.inf, "K; 100 °C is 373.15 K"),
+    "pressure": (1200, math.inf, "Pa; 1013 hPa is 101300 Pa"),
+    "viscosity": (0, 0.2, "Pa s; 1 cP is 1e-3 Pa s"),
+    "kinematic_viscosity": (0, 5e-3, "m²/s; air has 1.5e-5 and water 1e-6"),
+}
+
+
+def fuchs(
+    temperature: float = 293.15,
+    pressure: float = 101325,
+    density: float = 1000,
+    *,
+    fractal_dimension: float = 3,
+    primary_diameter: float | None = None,
+) -> Kernel:
+    """Brownian motion in air, by the interpolation of Fuchs (1964).
+
+    It holds at any Knudsen number for uncharged particles that stick whenever they touch, from
+    about 1 nm. An agglomerate of n ≥ 1 primary particles collides and diffuses as a sphere of
+    diameter `primary_diameter` · n^(1/`fractal_dimension`); `density` is that of its material.
+    """
+    return _named(
+        "fuchs",
+        temperature=temperature,
+        pressure=pressure,
+        density=density,
+        fractal_dimension=fractal_dimension,
+        primary_diameter=primary_diameter,
+    )
+
+
+def continuum(temperature: float = 293.15, *, fractal_dimension: float = 3) -> Kernel:
+    """The limit of `fuchs` for large particles (Smoluchowski 1917), with no slip correction.
+
+    It holds for diameters far above the mean free path: within 5 % from 4 µm in room air.
+    """
+    return _named("continuum", temperature=temperature, fractal_dimension=fractal_dimension)
+
+
+def free_molecular(
+    temperature: float = 293.15,
+    *,
+    density: float = 1000,
+    fractal_dimension: float = 3,
+    primary_diameter: float | None = None,
+) -> Kernel:
+    """The limit of `fuchs` for small particles, from the kinetic theory of gases.
+
+    It holds for diameters far below the mean free path: within 5 % up to 10 nm in room air. For a
+    `fractal_dimension` below 2 it overstates the cross-section of large agglomerates.
+    """
+    return _named(
+        "free_molecular",
+        temperature=temperature,
+        density=density,
+        fractal_dimension=fractal_dimension,
+        primary_diameter=primary_diameter,
+    )
+
+
+def brownian_liquid(
+    temperature: float, viscosity: float, *, fractal_dimension: float = 3
+) -> Kernel:
+    """Brownian motion in a liquid whose dynamic `viscosity` is in Pa s (Smoluchowski 1917).
+
+    It holds for dilute colloids with no barrier between them. For slower aggregation divide the
+    kernel by the stability ratio.
+    """
+    return _named(
+        "brownian_liquid",
+        temperature=temperature,
+        viscosity=viscosity,
+        fractal_dimension=fractal_dimension,
+    )
+
+
+def laminar_shear(shear_rate: float) -> Kernel:
+    """K = (4/3) G (r₁ + r₂)³, with the `shear_rate` G in 1/s (Smoluchowski 1917).
+
+    It holds for spheres that follow straight streamlines.
+    """
+    return _named("laminar_shear", shear_rate=shear_rate)
+
+
+def turbulent_shear(dissipation_rate: float, kinematic_viscosity: float = 1.5e-5) -> Kernel:
+    """K = √(8π ε / 15 ν) (r₁ + r₂)³ (Saffman and Turner 1956).
+
+    The `dissipation_rate` ε is in m²/s³, and the `kinematic_viscosity` ν, by default that of room
+    air, in m²/s. It holds for spheres without inertia that are smaller than the Kolmogorov length.
+    """
+    return _named(
+        "turbulent_shear",
+        dissipation_rate=dissipation_rate,
+        kinematic_viscosity=kinematic_viscosity,
+    )
+
+
+def gravitational(
+    temperature: float = 293.15,
+    pressure: float = 101325,
+    density: float = 1000,
+    *,
+    fall_speed: Callable[..., Any] | None = None,
+    efficiency: Callable[..., Any] | float | None = None,
+) -> Kernel:
+    """K = E π (r₁ + r₂)² |v₁ − v₂|: drops that fall faster sweep up slower ones.
+
+    Args:
+        fall_speed: v in m/s as a function of the diameter in m. By default `terminal_velocity`.
+        efficiency: E, as a number or as a function of the larger and the smaller diameter in m.
+            By default that of inertial impaction (Langmuir 1948), a rough law meant
+            for a collector above about 40 µm in diameter and a much smaller partner.
+
+    >>> stokes = gravitational(fall_speed=lambda d: 3e7 * d**2, efficiency=1)
+    """
+    air = _numbers(temperature=temperature, pressure=pressure, density=density)
+    if efficiency is not None and not callable(efficiency):
+        efficiency = _values.number("efficiency", efficiency)
+        if not 0 <= efficiency <= 1:
+            raise ValueError(f"a constant efficiency must lie between 0 and 1, not {efficiency:g}")
+    kernel = Kernel._from_recipe(_gravitational, *air.values(), fall_speed, efficiency, si=True)
+    _warn_if_unusual(air)
+    return kernel
+
+
+def long() -> Kernel:
+    """The fit of Long (1974) to the collection of cloud drops by water drops of 10 µm and more.
+
+    K = 9.44e15 (x² + y²) while the larger radius is below 50 µm, and 5.78e3 (x + y) from there on.
+    The jump between the two limits the accuracy that a solve can reach.
+    """
+    return _named("long")
+
+
+def golovin(b: float = 1500) -> Kernel:
+    """K = b (x + y), with b in 1/s (Golovin 1963).
+
+    It is a test case with a closed form, and a rough model for drops above 50 µm in radius.
+    """
+    return _named("golovin", b=b)
+
+
+@overload
+def terminal_velocity(
+    diameter: float, temperature: float = ..., pressure: float = ..., density: float = ...
+) -> float: ...
+@overload
+def terminal_velocity(
+    diameter: ArrayLike, temperature: float = ..., pressure: float = ..., density: float = ...
+) -> Floats: ...
+def terminal_velocity(
+    diameter: ArrayLike,
+    temperature: float = 293.15,
+    pressure: float = 101325,
+    density: float = 1000,
+) -> Any:
+    """Return the speed in m/s at which drops of a `diameter` in m fall through air (Beard 1976).
+
+    It holds for spheres up to 1 mm and water drops up to 7 mm. Larger drops fall no faster.
+
+    >>> round(terminal_velocity(2e-3), 1)
+    6.5
+    """
+    diameters = _values.sizes("diameter", diameter)
+    air = _numbers(temperature=temperature, pressure=pressure, density=density)
+    speeds = _core.terminal_velocity(diameters.ravel(), *air.values())
+    _warn_if_unusual(air)
+    return _values.shaped(speeds, diameters.shape)
+
+
+def _numbers(**parameters: float | None) -> dict[str, Any]:
+    return {
+        key: None if key == "primary_diameter" and value is None else _values.number(key, value)
+        for key, value in parameters.items()
+    }
+
+
+def _named(name: str, **parameters: float | None) -> Kernel:
+    values = _numbers(**parameters)
+    kernel = Kernel._from_recipe(named_kernel, name, *values.values(), si=True)
+    _warn_if_unusual(values)
+    return kernel
+
+
+def _warn_if_unusual(values: dict[str, Any]) -> None:
+    for name, (low, high, unit) in _USUAL.items():
+        if name in values and not low <= values[name] <= high:
+            warnings.warn(
+                f"a {name} of {values[name]:g} is unusual in SI units, and is taken to be in {unit}",
+                stacklevel=_values.caller_level(),
+            )
+
+
+def _gravitational(
+    temperature: float,
+    pressure: float,
+    density: float,
+    fall_speed: Callable[..., Any] | None,
+    efficiency: Callable[..., Any] | float | None,
+) -> _core.Kernel:
+    return _core.Kernel.gravitational(
+        temperature,
+        pressure,
+        density,
+        None if fall_speed is None else of_size(fall_speed, "fall_speed"),
+        of_pair(efficiency, "efficiency") if callable(efficiency) else efficiency,
+    )

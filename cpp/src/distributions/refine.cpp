@@ -59,7 +59,8 @@ struct Panel {
   double low;
   double high;
   int depth = 0;
-  /// How many of its ancestors had a small error and yet failed: the mark of a jump or kink.
+  /// How many of its ancestors failed by little while their siblings passed: the mark of a jump
+  /// or kink.
   int slow_halvings = 0;
   double parent_noise = 0;
 
@@ -71,7 +72,7 @@ struct Fit {
   Row values{};  ///< of x g
   Moments integrals{};
   double error = 0;       ///< as a share of the whole
-  double mass_error = 0;  ///< the same for the mass alone
+  double mass_error = 0;  ///< the same for the mass alone, rounding included
   double noise = 0;       ///< the last coefficients, relative to the data
   double slack = 0;       ///< how far x g may be from its interpolant
 };
@@ -121,7 +122,9 @@ class Refiner {
       sum += share(last - 1);
       if (sum > negligible) break;
     }
-    return {samples_.x[first], samples_.x[last]};
+    // One sample more, so that a kink at which the data ends lies inside a panel.
+    return {samples_.x[first > 0 ? first - 1 : 0],
+            samples_.x[std::min(last + 1, samples_.size() - 1)]};
   }
 
   [[nodiscard]] std::vector<Panel> first_panels(std::span<const double> landmarks) const {
@@ -177,7 +180,7 @@ class Refiner {
       fit.integrals[k] = width * dot(tables.weights, values);
       fit.error = std::max(fit.error, error);
       fit.noise = std::max(fit.noise, shares_.of(k, tail) / std::max(shares_.of(k, most), 1.0));
-      if (k <= 1) fit.mass_error = error;
+      if (k <= 1) fit.mass_error = shares_.of(k, tail * width);
       if (k == 0) {
         fit.values = values;
         fit.slack = 50 * (tail + rounding) + 1e-12 * most;
@@ -237,11 +240,13 @@ class Refiner {
         if (panel.slow_halvings >= 6 || (noisy && fit.mass_error > 1e-12)) result_.smooth = false;
         keep(panel, fit);
       } else if (keep_all || panel.width() < 64 * epsilon) {
-        give_up(panel, fit);
+        if (!converged) result_.smooth = false;
         keep(panel, fit);
       } else {
         const double middle = panel.low * std::sqrt(panel.high / panel.low);
-        const int slow = !converged && fit.error < 1e-8 ? panel.slow_halvings + 1 : 0;
+        const bool alone = panel.depth > 0 && fits[i ^ 1U].error <= tolerance;
+        const bool is_slow = !converged && fit.error < 1e-8;
+        const int slow = is_slow ? panel.slow_halvings + (alone ? 1 : 0) : 0;
         halves.push_back({panel.low, middle, panel.depth + 1, slow, fit.noise});
         halves.push_back({middle, panel.high, panel.depth + 1, slow, fit.noise});
       }
@@ -252,10 +257,6 @@ class Refiner {
   void keep(const Panel& panel, const Fit& fit) {
     result_.panels.push_back(panel.low);
     for (std::size_t k = 0; k < orders_; ++k) result_.moments[k] += fit.integrals[k];
-  }
-
-  void give_up(const Panel& panel, const Fit& fit) {
-    if (fit.error > tolerance) result_.smooth = false;
     unresolved_ += fit.mass_error;
     if (fit.mass_error > worst_error_) {
       worst_error_ = fit.mass_error;

@@ -162,7 +162,8 @@ void look_between(const Function& density, Samples& samples, std::size_t count) 
     for (std::size_t i = start; i < stop; ++i) {
       const std::size_t first = (i - start) * inner;
       const double highest = std::ranges::max(std::span(values).subspan(first, inner));
-      if (highest <= 2 * std::max(g[i], g[i + 1])) continue;
+      const bool has_room = x[i + 1] - x[i] > 1e-11 * x[i];
+      if (!has_room || highest <= 2 * std::max(g[i], g[i + 1])) continue;
       for (std::size_t j = first; j < first + inner; ++j) found.emplace_back(sizes[j], values[j]);
     }
   }

@@ -45,6 +45,14 @@ struct Survey::Faults {
   std::vector<Point> negative;
   std::vector<Run> runs;
 
+  /// A density may pass through zero into NaN, as a square root does; so look a little further.
+  static constexpr std::size_t reach = 3;
+  static double level(std::span<const double> values) {
+    double highest = 0;
+    for (const double g : values) highest = is_valid(g) ? std::max(highest, g) : highest;
+    return highest;
+  }
+
   /// Takes them out of the samples.
   explicit Faults(Samples& samples) {
     auto& [x, g] = samples;
@@ -62,8 +70,10 @@ struct Survey::Faults {
         continue;
       }
       Run run{{x[i], g[i]}, {x[end - 1], g[end - 1]}};
-      if (i > 0) run.before = {x[i - 1], g[i - 1]};
-      if (end < x.size()) run.after = {x[end], std::abs(g[end])};
+      if (i > 0) run.before = {x[i - 1], level(std::span(g).first(i).last(std::min(i, reach)))};
+      if (end < x.size()) {
+        run.after = {x[end], level(std::span(g).subspan(end, std::min(x.size() - end, reach)))};
+      }
       runs.push_back(run);
       std::fill_n(&g[i], end - i, 0.0);
       i = end - 1;
@@ -187,8 +197,9 @@ void Survey::find_tails(bool open_below, bool open_above) {
   while (first < last && g[last] < underflow) --last;
   if (open_below) below_ = tail_at(first, 1);
   if (open_above) above_ = tail_at(last, -1);
-  if (!below_ && first > 0) --first;
-  if (!above_ && last + 1 < x.size()) ++last;
+  constexpr std::size_t margin = 2;
+  if (!below_) first -= std::min(first, margin);
+  if (!above_) last = std::min(last + margin, x.size() - 1);
   for (auto* values : {&x, &g}) {
     values->resize(last + 1);
     values->erase(values->begin(), values->begin() + static_cast<std::ptrdiff_t>(first));
