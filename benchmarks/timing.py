@@ -33,7 +33,7 @@ def best_time(call: Callable[[], object], *, seconds: float = 1.0, rounds: int =
 def peak_megabytes() -> float:
     """Return the most memory that this process has held."""
     if sys.platform == "linux":  # getrusage would include the peak of the parent before exec
-        with open("/proc/self/status", encoding="ascii") as status:  # noqa: PTH123
+        with open("/proc/self/status", encoding="ascii") as status:
             return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 

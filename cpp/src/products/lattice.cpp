@@ -102,7 +102,7 @@ class LatticeProduct final : public Product {
     const std::size_t end = occupied(profile);
     const double growth = static_cast<double>(end) / static_cast<double>(last_end_);
     auto wanted =
-        static_cast<std::size_t>(static_cast<double>(end) * std::clamp(1.1 * growth, 1.1, 2.0));
+        static_cast<std::size_t>(static_cast<double>(end) * std::clamp(1.02 * growth, 1.05, 2.0));
     if (widen) wanted = std::max(wanted, size() + (size() / (end < size() / 2 ? 1 : 2)));
     const bool resize = wanted > size() || 2 * end < end_when_sized_;
     last_end_ = end;
@@ -262,6 +262,7 @@ class LatticeProduct final : public Product {
     move_to(window, values);  // `profile` and `values` may be gone after this
     // A single-precision tilt times a node's index is exact, and so its exponential is accurate.
     if (sum_ == &fft_) fft_.set_tilt(static_cast<float>(folds / size));
+    fft_.set_occupied(std::min(last_end_, window.size));
     if (faint > dead_ && small_sizes_are_fastest()) {
       double* const state = slots_[0];
       const double dropped = mass_of({state, faint}, 0);
@@ -293,21 +294,17 @@ class LatticeProduct final : public Product {
   /// Makes `values` the state, on `window`. Allocates only if the window or the slots change.
   void move_to(const Window& window, std::span<const double> values) {
     const double dropped = mass_of(values, window.size);
-    values = values.first(std::min(values.size(), window.size));
-    const auto take_values = [&](const Slots& slots) {
-      if (values.data() != slots[0]) std::ranges::copy(values, slots[0]);
-      std::fill(slots[0] + values.size(), slots[0] + window.size, 0.0);
-    };
-    if (window == window_ && slots_.count() == slot_count_ && prepared_factors_ == factor_count_) {
-      take_values(slots_);
-    } else {
+    const bool is_state = size() > 0 && values.data() == slots_[0];
+    if (window != window_ || slots_.count() != slot_count_ || prepared_factors_ != factor_count_) {
       if (grows_) require_memory_for(window, slot_count_);
       const KernelTables::Choice choice = tables_.choose(window.size);
-      Slots slots(slot_count_, window.size);
-      take_values(slots);
-      slots_ = std::move(slots);
+      slots_.resize(slot_count_, window.size);
       window_ = window;
       prepare(choice);
+    }
+    if (!is_state) {
+      const std::size_t count = std::min(values.size(), size());
+      std::fill(std::copy_n(values.data(), count, slots_[0]), slots_[0] + size(), 0.0);
     }
     std::ranges::fill(leaks_, Leak{});
     restore_mass(dropped);

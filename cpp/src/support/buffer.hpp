@@ -12,6 +12,9 @@ class Buffer {
   /// Makes room for `count` doubles. If that takes new memory, the contents are lost.
   void provide(std::size_t count);
 
+  /// The same, but keeps the first `kept` doubles.
+  void provide(std::size_t count, std::size_t kept);
+
   [[nodiscard]] double* data() const { return memory_.get(); }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
 

@@ -51,7 +51,7 @@ void FftSum::provide_spectra(std::size_t factors) {
   const double budget = factors <= 2 ? single_product_budget : spectra_budget;
   kept_ = std::min(factors, static_cast<std::size_t>(budget / 8) / slot_size);
   if (kept_ * slot_size > spectra_.capacity()) {
-    spectra_ = {};
+    if (spectra_.capacity() > (std::size_t{1} << 24U)) spectra_ = {};  // not to count it twice
     // Slots that were just allocated do not count as used until they are written.
     const double others =
         least_bytes(transform_->length()) + static_cast<double>(8 * slots_.count() * slots_.size());
@@ -237,7 +237,8 @@ void FftSum::empty_tile(const double* values, std::size_t tile, double floor, do
       std::size_t start = (q * shape.row_length()) + (tile * shape.tile_width()) + column;
       for (std::size_t part = 0; part < 2 && start < size; ++part, start += shape.length()) {
         loop.project(values + (q * shape.tile_stride()) + (2 * column),
-                     &real_then_imaginary[2 * part], floor * length, fall_in_run_.data(),
+                     &real_then_imaginary[2 * part], floor * length,
+                     start + count <= occupied_ ? slots_[0] + start : nullptr, fall_in_run_.data(),
                      scale / rise_of_run_[start / chunk], std::min(count, size - start),
                      out + start);
       }
@@ -328,7 +329,9 @@ void FftSum::loss_rates(std::size_t begin, std::size_t count, double* rates) con
 double FftSum::cost() const {
   const auto length = static_cast<double>(transform_->length());
   const auto factors = static_cast<double>(rank());
-  return 500 + (length * ((0.45 * std::log2(length) * (factors + 1)) + (6 * factors)));
+  const double spectra = 16 * length * factors * static_cast<double>(kept_);
+  const double slowdown = spectra < 1e6 ? 1 : (spectra < 16e6 ? 1.7 : 2.5);  // past each cache
+  return 500 + (slowdown * length * ((0.45 * std::log2(length) * (factors + 1)) + (6 * factors)));
 }
 
 }  // namespace smolcore::detail::lattice

@@ -23,6 +23,9 @@ class FftSum final : public Summation {
   /// size; from their full size on, nothing wraps round.
   void prepare(std::shared_ptr<const FactorTable> table, std::size_t factors, std::size_t length);
   void set_tilt(double tilt);
+  /// Before this node, sizes that the state holds keep their gain however faint it is: to lose it
+  /// and not the loss would drain them, while noise averages out.
+  void set_occupied(std::size_t end) { occupied_ = end; }
 
   /// The memory without which there is no product of this length.
   static double least_bytes(std::size_t length) { return 3 * 16 * static_cast<double>(length); }
@@ -88,6 +91,8 @@ class FftSum final : public Summation {
   Buffer scratch_;
   std::vector<Component> components_;
   std::vector<Weighed> tile_sums_;
+
+  std::size_t occupied_ = 0;
 
   // exp(+-tilt j) is a factor for the start of j's run of nodes times one for j's place in it.
   double tilt_ = 0;

@@ -53,9 +53,10 @@ struct Loops {
   /// out = (re + i im) (turn[0] + i turn[1]); a null `im` is zero.
   void (*interleave)(const double* re, const double* im, const double* turn, std::size_t count,
                      double* out);
-  /// out = tilt * (along[0] Re z + along[1] Im z), but 0 where the bracket is below `floor`.
-  void (*project)(const double* z, const double* along, double floor, const double* tilt,
-                  double scale, std::size_t count, double* out);
+  /// out = scale * tilt * (along[0] Re z + along[1] Im z), but 0 where the bracket is below `floor`
+  /// and `held` is null or zero.
+  void (*project)(const double* z, const double* along, double floor, const double* held,
+                  const double* tilt, double scale, std::size_t count, double* out);
   /// out[j] = z[j] * coarse[j / chunk] * fine[j % chunk], all complex; `sign` -1 conjugates both.
   void (*twiddle)(const double* z, const double* coarse, const double* fine, double sign,
                   std::size_t count, double* out);

@@ -104,8 +104,8 @@ void interleave(const double* re, const double* im, const double* turn, std::siz
   }
 }
 
-void project(const double* z, const double* along, double floor, const double* tilt, double scale,
-             std::size_t count, double* out) {
+void project(const double* z, const double* along, double floor, const double* held,
+             const double* tilt, double scale, std::size_t count, double* out) {
   const double cos = along[0];
   const double sin = along[1];
   for (std::size_t i = 0; i < count; i += lanes) {
@@ -113,7 +113,9 @@ void project(const double* z, const double* along, double floor, const double* t
     const Vector b = load(z + (2 * i) + lanes);
     const Vector v = (__builtin_shufflevector(a, b, SMOLCORE_EVEN(0)) * cos) +
                      (__builtin_shufflevector(a, b, SMOLCORE_EVEN(1)) * sin);
-    store(out + i, (magnitude(v) < floor ? Vector{} : v) * (load(tilt + i) * scale));
+    const Vector clear = magnitude(v) < floor ? Vector{} : v;
+    const Vector kept = held == nullptr ? clear : (load(held + i) == 0 ? clear : v);
+    store(out + i, kept * (load(tilt + i) * scale));
   }
 }
 
@@ -183,22 +185,41 @@ void complex_products(const ScaledProduct* products, std::size_t terms, bool add
   }
 }
 
-void subtract_loss(const Loss& loss, std::size_t begin, std::size_t count, double* gain) {
-  for (std::size_t i = begin; i < begin + count; i += stretch) {
-    Vector lost[ways] = {};
-    for (std::size_t r = 0; r < loss.rank; ++r) {
-      Vector sum[ways] = {};
-      for (std::size_t s = 0; s < loss.count; ++s) {
-        const double rate = loss.rates[(s * loss.rank) + r];
-        for (std::size_t w = 0; w < ways; ++w) {
-          sum[w] += rate * load(loss.vectors[s] + i + (w * lanes));
-        }
+// Takes `Factors` factors from `first` on, so that each vector is loaded once for all of them.
+template <std::size_t Factors>
+void subtract_few(const Loss& loss, std::size_t first, std::size_t begin, std::size_t end,
+                  double* gain) {
+  for (std::size_t i = begin; i < end; i += stretch) {
+    Vector sum[Factors][ways] = {};
+    for (std::size_t s = 0; s < loss.count; ++s) {
+      const double* rates = loss.rates + (s * loss.rank) + first;
+      for (std::size_t w = 0; w < ways; ++w) {
+        const Vector v = load(loss.vectors[s] + i + (w * lanes));
+        for (std::size_t r = 0; r < Factors; ++r) sum[r][w] += rates[r] * v;
       }
-      const double* factor = loss.factors + (r * loss.factor_stride) + i;
-      for (std::size_t w = 0; w < ways; ++w) lost[w] += sum[w] * load(factor + (w * lanes));
     }
     for (std::size_t w = 0; w < ways; ++w) {
-      store(gain + i + (w * lanes), load(gain + i + (w * lanes)) - lost[w]);
+      const std::size_t at = i + (w * lanes);
+      Vector lost{};
+      for (std::size_t r = 0; r < Factors; ++r) {
+        lost += sum[r][w] * load(loss.factors + ((first + r) * loss.factor_stride) + at);
+      }
+      store(gain + at, load(gain + at) - lost);
+    }
+  }
+}
+
+void subtract_loss(const Loss& loss, std::size_t begin, std::size_t count, double* gain) {
+  for (std::size_t r = 0; r < loss.rank; r += 3) {
+    switch (loss.rank - r) {
+      case 1:
+        subtract_few<1>(loss, r, begin, begin + count, gain);
+        break;
+      case 2:
+        subtract_few<2>(loss, r, begin, begin + count, gain);
+        break;
+      default:
+        subtract_few<3>(loss, r, begin, begin + count, gain);
     }
   }
 }

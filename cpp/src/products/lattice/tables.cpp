@@ -93,7 +93,7 @@ KernelTables::KernelTables(const Kernel& kernel, const Grid& grid, const Lattice
       x.push_back(static_cast<double>(node + 1) * grid.spacing());
     }
   }
-  check_exact_factors(exact_factors(x), x);
+  check_exact_factors(exact_factors(x, nullptr), x);
 }
 
 std::size_t KernelTables::rank() const {
@@ -113,14 +113,12 @@ bool KernelTables::is_zero() const {
 
 KernelTables::Choice KernelTables::choose(std::size_t size) {
   const FlushSubnormals honour(false);
-  if (!exact() && size > never_compressed && size > compressed_) {
+  const bool has_no_low_rank = compressed_ > 0 && !low_rank_;
+  if (!exact() && !has_no_low_rank && size > std::max(never_compressed, compressed_)) {
     // Sixteen times further each time, so that a growing window seldom has to wait.
-    if (compressed_ == 0 || low_rank_) {
-      compress(std::min(grid_.size(), std::max(max_direct_size, 16 * std::bit_floor(size))));
-    }
+    compress(std::min(grid_.size(), 16 * std::bit_floor(size)));
   }
-  const bool has_factors = exact() || (low_rank_ && size > never_compressed / 2 && !setup_.grows) ||
-                           (low_rank_ && size > never_compressed);
+  const bool has_factors = exact() || low_rank_;
   if (has_factors && size > std::clamp(12 * rank(), always_direct, never_compressed)) {
     cover_with_factors(size);
     if (factors_) return {nullptr, factors_};
@@ -189,8 +187,8 @@ void KernelTables::cover_with_factors(std::size_t size) {
   size = table_size(size);
   if (exact()) {
     const std::vector<double> x = first_nodes(grid_, size);
-    auto table = std::make_shared<FactorTable>(exact_factors(x));
-    if (!is_positive_powers(*exact()) || setup_.grows) check_exact_factors(*table, x);
+    auto table = std::make_shared<FactorTable>(exact_factors(x, factors_.get()));
+    if (!is_positive_powers(*exact())) check_exact_factors(*table, x);
     factors_ = std::move(table);
     return;
   }
@@ -213,12 +211,14 @@ void KernelTables::cover_with_factors(std::size_t size) {
   }
 }
 
-FactorTable KernelTables::exact_factors(std::span<const double> x) const {
+FactorTable KernelTables::exact_factors(std::span<const double> x, const FactorTable* known) const {
   const Factorisation& factorisation = exact().value();  // NOLINT(*-unchecked-optional-access)
   FactorTable table(x.size(), factorisation.factors.size(), factorisation.terms);
   for (std::size_t r = 0; r < table.rank(); ++r) {
-    for (std::size_t begin = 0; begin < x.size(); begin += batch) {
-      if (begin > 0) setup_.poll();
+    const std::size_t done = known == nullptr ? 0 : known->size();
+    if (known != nullptr) std::copy_n(known->factor(r), done, table.factor(r));
+    for (std::size_t begin = done; begin < x.size(); begin += batch) {
+      if (begin > done) setup_.poll();
       const std::size_t count = std::min(batch, x.size() - begin);
       factorisation.factors[r].function.evaluate(x.subspan(begin, count),
                                                  {table.factor(r) + begin, count});

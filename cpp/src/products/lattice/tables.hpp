@@ -85,7 +85,8 @@ class KernelTables {
   void refuse_past_direct_limit(std::size_t size) const;
   void cover_with_pairs(std::size_t size);
   void cover_with_factors(std::size_t size);
-  [[nodiscard]] FactorTable exact_factors(std::span<const double> x) const;
+  [[nodiscard]] FactorTable exact_factors(std::span<const double> x,
+                                          const FactorTable* known) const;
   void check_exact_factors(const FactorTable& table, std::span<const double> x) const;
 
   Kernel kernel_;

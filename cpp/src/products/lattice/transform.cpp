@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "smolcore/fft.hpp"
+#include "support/buffer.hpp"
 #include "support/checks.hpp"
 
 namespace smolcore::detail::lattice {
@@ -49,8 +50,7 @@ void append_root(std::int64_t turn, std::int64_t period, AlignedVector& table) {
 
 std::size_t smooth_length(std::size_t least) {
   const std::size_t unit = std::max(chunk, std::bit_floor(least) / 4);
-  const std::size_t units = std::max<std::size_t>(1, (least + unit - 1) / unit);
-  return unit * (units == 7 ? 8 : units);
+  return std::max(unit, round_up(least, unit));
 }
 
 Transform::Transform(std::size_t length, Planning planning)

@@ -9,7 +9,7 @@
 
 namespace smolcore::detail::lattice {
 
-/// The least length of a Transform that is at least `least`: 4, 5 or 6 times a power of two.
+/// The least length of a Transform that is at least `least`: 4, 5, 6 or 7 times a power of two.
 std::size_t smooth_length(std::size_t least);
 
 /// The transform that turns convolution of 2M reals into products of M complex numbers.

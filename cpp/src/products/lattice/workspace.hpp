@@ -14,10 +14,13 @@ namespace smolcore::detail::lattice {
 /// The slots of a product. Each has zeros before it, and after it up to a whole chunk.
 class Slots {
  public:
-  Slots() = default;
-  /// Only the zeros are written.
-  Slots(std::size_t count, std::size_t size) : count_(count), size_(size) {
-    memory_.provide(count * stride());
+  /// Keeps slot 0, cut or filled up with zeros. Of the others only the padding is written.
+  void resize(std::size_t count, std::size_t size) {
+    const std::size_t kept = std::min(size_, size);
+    memory_.provide(count * stride_for(size), kept == 0 ? 0 : chunk + kept);
+    count_ = count;
+    size_ = size;
+    std::fill((*this)[0] + kept, (*this)[0] + size, 0.0);
     for (std::size_t slot = 0; slot < count; ++slot) {
       double* const values = (*this)[static_cast<int>(slot)];
       std::fill(values - chunk, values, 0.0);
@@ -29,12 +32,12 @@ class Slots {
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t padded() const { return round_up(size_, chunk); }
   double* operator[](int slot) const {
-    return memory_.data() + (static_cast<std::size_t>(slot) * stride()) + chunk;
+    return memory_.data() + (static_cast<std::size_t>(slot) * stride_for(size_)) + chunk;
   }
 
  private:
   // The extra cache line keeps the slots out of each other's cache sets.
-  [[nodiscard]] std::size_t stride() const { return chunk + padded() + 8; }
+  static std::size_t stride_for(std::size_t size) { return chunk + round_up(size, chunk) + 8; }
 
   std::size_t count_ = 0;
   std::size_t size_ = 0;
