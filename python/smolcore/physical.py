@@ -226,7 +226,7 @@ def _warn_if_unusual(values: dict[str, Any]) -> None:
     for name, (low, high, unit) in _USUAL.items():
         if name in values and not low <= values[name] <= high:
             warnings.warn(
-                f"a {name} of {values[name]:g} is unusual in SI units, and is taken to be in {unit}",
+                f"a {name} of {values[name]:g} is unusual; it is taken to be in {unit}",
                 stacklevel=_values.caller_level(),
             )
 

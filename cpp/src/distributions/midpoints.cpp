@@ -5,8 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/checks.hpp"
-
 // The logarithm of the density gains a sum of four shapes: 1, s, s^2 and s^3, where s is the
 // standard score z of ln x, flattened far out so that sparse tails stay close to the data.
 // Newton's method finds their coefficients.
@@ -39,7 +37,7 @@ class Tilt {
 
   /// Matches the first `count` of number, mass, mean and variance. Empty if that fails.
   [[nodiscard]] std::vector<Piece> solve(Eigen::Index count) const {
-    const double strongest = count == 2 ? 1e3 : 8;
+    constexpr double strongest = 8;
     Vector coefficients = Vector::Zero();
     Matrix jacobian;
     Vector residual = mismatch(coefficients, count, jacobian);
@@ -139,20 +137,38 @@ class Tilt {
   Vector target_;
 };
 
+/// The last resort, which always exists: each bin on its own, sloped to its midpoint's mass.
+void slope_each_bin(std::vector<Piece>& pieces, std::span<const double> sizes,
+                    std::span<const double> numbers) {
+  auto piece = pieces.begin();
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (numbers[i] == 0) continue;
+    piece->level = 0;
+    double high = 1e4 / piece->width;
+    double low = -high;
+    for (int halving = 0; halving < 64; ++halving) {
+      piece->slope_low = piece->slope_high = (low + high) / 2;
+      const double log_mean = piece->times_power(1).log_amount() - piece->log_amount();
+      (log_mean > std::log(sizes[i]) ? high : low) = piece->slope_low;
+    }
+    piece->level = std::log(numbers[i]) - piece->log_amount();
+    ++piece;
+  }
+}
+
 }  // namespace
 
 void match_midpoint_sums(std::vector<Piece>& pieces, std::span<const double> sizes,
                          std::span<const double> numbers) {
   if (pieces.empty()) return;
   const Tilt tilt(pieces, sizes, numbers);
-  auto matched = tilt.solve(4);
-  if (matched.empty()) matched = tilt.solve(2);
-  if (matched.empty()) {
-    refuse(
-        "no smooth distribution on these bins has the volume of their midpoints; give the "
-        "edges alone");
+  for (const Eigen::Index count : {4, 2}) {
+    if (auto matched = tilt.solve(count); !matched.empty()) {
+      pieces = std::move(matched);
+      return;
+    }
   }
-  pieces = std::move(matched);
+  slope_each_bin(pieces, sizes, numbers);
 }
 
 }  // namespace smolcore::detail
