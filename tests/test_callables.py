@@ -105,6 +105,10 @@ def test_arithmetic_errors_become_nan():
     assert np.isnan(of_size(math.exp, "f")(x)).tolist() == [False, False, True]
     assert np.isnan(of_size(lambda x: 1 / math.pow(x, 2), "f")(x)).tolist() == [True, False, False]
     assert np.isnan(of_size(lambda x: math.log(1 - x), "f")(x)).tolist() == [False, False, True]
+    looped = of_size(lambda x: [math.exp(v) for v in x], "f")
+    assert np.isnan(looped(x)).tolist() == [False, False, True]
+    with pytest.raises(ZeroDivisionError):
+        of_size(lambda x: x + 1 / 0, "f")(x)
     with np.errstate(all="raise"):
         assert of_size(np.exp, "f")(x)[2] == np.inf
 

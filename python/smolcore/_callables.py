@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from smolcore._values import Floats
 
 # What a function of scalars may raise when given arrays, and the words that make it certain.
 _ARRAY_REFUSALS = (TypeError, ValueError, AttributeError, AssertionError, IndexError)
@@ -31,6 +30,13 @@ def of_pair(function: Callable[..., Any], name: str) -> Callable[[Floats, Floats
 def name_of(function: object) -> str:
     """Return a short name for a function."""
     return str(getattr(function, "__name__", type(function).__name__))
+
+
+def _is_out_of_range(error: Exception) -> bool:
+    """Tell whether numpy would have given NaN or infinity in place of this error."""
+    return isinstance(error, (OverflowError, ZeroDivisionError)) or (
+        isinstance(error, ValueError) and str(error).startswith(_DOMAIN_WORDS)
+    )
 
 
 class _Elementwise:
@@ -60,10 +66,15 @@ class _Elementwise:
         try:
             # One element would pass for a scalar, and tell nothing about the function.
             result = self._function(*(a.repeat(2) if size == 1 else a.copy() for a in arguments))
-        except _ARRAY_REFUSALS as refusal:
-            if self._takes_arrays:
+        except Exception as error:
+            if _is_out_of_range(error):  # a loop over the array met a size that it cannot take
+                values = self._on_elements(arguments, range(size))
+                if size > 1 and np.isnan(values).all():
+                    raise
+                return values
+            if self._takes_arrays or not isinstance(error, _ARRAY_REFUSALS):
                 raise
-            return self._after_refusal(arguments, refusal)
+            return self._after_refusal(arguments, error)
         self._takes_arrays = True
         if size == 1:
             return self._on_elements(arguments, [0])
@@ -96,22 +107,22 @@ class _Elementwise:
         return values
 
     def _on_floats(self, arguments: Sequence[Floats]) -> Floats:
+        return self._one_by_one(zip(*(a.tolist() for a in arguments), strict=True))
+
+    def _on_elements(self, arguments: Sequence[Floats], indices: Iterable[int]) -> Floats:
+        return self._one_by_one([a[i : i + 1].copy() for a in arguments] for i in indices)
+
+    def _one_by_one(self, points: Iterable[Sequence[Any]]) -> Floats:
         results = []
-        for point in zip(*(a.tolist() for a in arguments), strict=True):
+        for point in points:
             try:
                 value = self._function(*point)
-            except (OverflowError, ZeroDivisionError):
-                value = math.nan
-            except ValueError as error:
-                if not str(error).startswith(_DOMAIN_WORDS):
+            except (ArithmeticError, ValueError) as error:
+                if not _is_out_of_range(error):
                     raise
                 value = math.nan
             results.append(value if isinstance(value, float) else self._as_float(value))
         return np.array(results, dtype=np.float64)
-
-    def _on_elements(self, arguments: Sequence[Floats], indices: Sequence[int]) -> Floats:
-        results = (self._function(*(a[i : i + 1].copy() for a in arguments)) for i in indices)
-        return np.array([self._as_float(result) for result in results], dtype=np.float64)
 
     def _agrees_with_single_calls(
         self, arguments: Sequence[Floats], values: Floats, is_single: bool
@@ -131,7 +142,8 @@ class _Elementwise:
             telling = stride * np.flatnonzero((thinned > 1e-290) & (thinned < math.inf))
             if telling.size:
                 among = sizes[telling]
-                picks = set(telling[[among.argmin(), among.size // 2, among.argmax()]].tolist())
+                spread = int(among.argmin()), among.size // 2, int(among.argmax())
+                picks = {int(telling[i]) for i in spread}
                 if high > 2 * low:
                     self._checked = (min(low, self._checked[0]), max(high, self._checked[1]))
             else:

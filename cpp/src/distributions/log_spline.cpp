@@ -152,8 +152,28 @@ std::vector<std::size_t> cliffs(std::span<const Bin> bins, bool solved) {
   return edges;
 }
 
+/// Splits at the cliffs around deep pits, where a smooth fit would take long only to fail.
+std::vector<std::span<Bin>> split_at_pits(std::span<Bin> bins) {
+  constexpr double deep = 20;
+  const auto rise = [&](std::size_t edge) {
+    return bins[edge].log_mean() - bins[edge - 1].log_mean();
+  };
+  std::vector<std::span<Bin>> runs;
+  std::size_t begin = 0;
+  for (std::size_t edge = 1; edge < bins.size(); ++edge) {
+    const bool falls_in = rise(edge) < -deep && edge + 1 < bins.size() && rise(edge + 1) > -1;
+    const bool climbs_out = rise(edge) > deep && edge > 1 && rise(edge - 1) < 1;
+    if (falls_in || climbs_out) {
+      runs.push_back(bins.subspan(begin, edge - begin));
+      begin = edge;
+    }
+  }
+  runs.push_back(bins.subspan(begin));
+  return runs;
+}
+
 void shape(std::span<Bin> all) {
-  for (std::vector<std::span<Bin>> runs{all}; !runs.empty();) {
+  for (auto runs = split_at_pits(all); !runs.empty();) {
     const auto run = runs.back();
     runs.pop_back();
     std::size_t begin = 0;
