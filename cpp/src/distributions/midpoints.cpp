@@ -43,17 +43,17 @@ class Tilt {
     Vector residual = mismatch(coefficients, count, jacobian);
     for (int iteration = 0; iteration < 50 && residual.norm() > 1e-13; ++iteration) {
       const Vector step = -jacobian.inverse() * residual;
-      double length = 1;
-      for (; length > 1e-4; length /= 2) {
-        const Vector trial = coefficients + length * step;
+      bool improved = false;
+      for (int halving = 0; halving < 14 && !improved; ++halving) {
+        const Vector trial = coefficients + std::ldexp(1.0, -halving) * step;
         if (!(trial.norm() < strongest)) continue;
         if (const Vector next = mismatch(trial, count, jacobian); next.norm() < residual.norm()) {
           coefficients = trial;
           residual = next;
-          break;
+          improved = true;
         }
       }
-      if (length <= 1e-4) break;
+      if (!improved) break;
     }
     if (!(residual.norm() < 1e-10)) return {};
     std::vector<Piece> result;

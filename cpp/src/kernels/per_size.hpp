@@ -24,7 +24,7 @@ class SizeCache {
   SizeCache(const Describe& describe, std::size_t pairs)
       : describe_(describe),
         slots_(std::bit_ceil(std::clamp<std::size_t>(pairs / 8, 2, 4096))),
-        shift_(64 - std::countr_zero(slots_.size())) {}
+        shift_(static_cast<unsigned>(64 - std::countr_zero(slots_.size()))) {}
 
   Properties operator()(double x) {
     const auto key = std::bit_cast<std::uint64_t>(x);
@@ -45,7 +45,7 @@ class SizeCache {
   };
   const Describe& describe_;
   std::vector<Slot> slots_;
-  int shift_;
+  unsigned shift_;
 };
 
 /// The function combine(describe(x), describe(y)), with the costly `describe` done once a size.
