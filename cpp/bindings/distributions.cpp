@@ -23,11 +23,10 @@ Distribution weighted_sum(const std::vector<std::pair<double, Distribution>>& te
 }
 
 /// What the solver sees of each part: its panels, whether it is smooth, and its bins.
-py::list outline(const Distribution& distribution) {
-  py::list parts;
+auto outline(const Distribution& distribution) {
+  std::vector<std::tuple<Array, bool, Array>> parts;
   for (const auto& [weight, part] : distribution.parts()) {
-    parts.append(
-        py::make_tuple(to_array(part->panels()), part->smooth(), to_array(part->bin_edges())));
+    parts.emplace_back(to_array(part->panels()), part->smooth(), to_array(part->bin_edges()));
   }
   return parts;
 }
