@@ -25,6 +25,17 @@ inline Array to_array(std::span<const double> values) {
   return array;
 }
 
+/// Runs `compute` without the GIL, and gives its values as a flat array.
+template <class Compute>
+Array released(Compute compute) {
+  std::vector<double> values;
+  {
+    const py::gil_scoped_release release;
+    values = compute();
+  }
+  return to_array(values);
+}
+
 void bind_trees(py::module_& module);
 void bind_grids(py::module_& module);
 void bind_kernels(py::module_& module);

@@ -1,8 +1,10 @@
 #include "bindings.hpp"
+#include "smolcore/version.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace smolcore::bindings;
   module.doc() = "The compiled core of smolcore. Private: import smolcore instead.";
+  module.attr("__version__") = smolcore::version;
   bind_trees(module);
   bind_grids(module);
   bind_kernels(module);

@@ -1,9 +1,115 @@
-namespace pybind11 {
-class module_;
-}
+#include "smolcore/solve.hpp"
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "bindings.hpp"
+#include "callables.hpp"
 
 namespace smolcore::bindings {
+namespace {
 
-void bind_solve(pybind11::module_& /*module*/) {}
+/// Lets Ctrl-C through and tells `listener`, which must outlive the solve, the fraction done.
+std::function<void(double)> heartbeat(py::handle listener) {
+  return [listener](double fraction) {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!listener.is_none()) listener(fraction);
+  };
+}
+
+/// The Python classes of the errors need the Python class of a solution, so they live there.
+void translate_errors(std::exception_ptr error) {  // NOLINT(performance-unnecessary-value-param)
+  const auto raise = [](const SolverError& failure, std::optional<double> gel_time) {
+    const py::object raised = py::module_::import("smolcore._errors")
+                                  .attr("from_core")(failure.what(), failure.solution(), gel_time);
+    py::set_error(py::type::handle_of(raised), raised);
+  };
+  try {
+    std::rethrow_exception(error);
+  } catch (const GelationError& failure) {
+    raise(failure, failure.time());
+  } catch (const SolverError& failure) {
+    raise(failure, {});
+  }
+}
+
+void bind_options(py::module_& module) {
+  py::enum_<Method>(module, "Method")
+      .value("auto", Method::automatic)
+      .value("taylor", Method::taylor)
+      .value("trees", Method::trees)
+      .value("implicit", Method::implicit);
+  py::enum_<Gel>(module, "Gel")
+      .value("none", Gel::none)
+      .value("stockmayer", Gel::stockmayer)
+      .value("flory", Gel::flory);
+
+  py::class_<Options>(module, "Options")
+      .def(py::init([](std::optional<Grid> grid, std::optional<double> rtol, Method method,
+                       std::optional<int> order, std::optional<std::int64_t> steps, Gel gel,
+                       int threads) {
+        return Options{grid, rtol, method, order, steps, {}, {}, gel, threads};
+      }))
+      .def("add_source",
+           [](Options& self, const Distribution& particles, const py::object& rate) {
+             self.source = self.source + (rate.is_none() ? Source(particles)
+                                                         : Source(particles, to_function(rate)));
+           })
+      .def("add_source_density",
+           [](Options& self, const py::object& density) {
+             self.source = self.source + Source(to_pair_function(density));
+           })
+      .def("set_sink", [](Options& self, const py::object& sink) { self.sink = to_function(sink); })
+      .def("set_uniform_sink", [](Options& self, double rate) {
+        self.sink = [rate](double /*size*/) { return rate; };
+      });
+}
+
+}  // namespace
+
+void bind_solve(py::module_& module) {
+  py::register_local_exception_translator(translate_errors);
+  bind_options(module);
+
+  module.def("on_grid", [](const Grid& grid, const Array& values) {
+    return distributions::on_grid(grid, view(values));
+  });
+  module.def("solve",
+             [](const Kernel& kernel, const Distribution& initial, const std::vector<double>& t,
+                Options options, const py::object& listener) {
+               options.progress = heartbeat(listener);
+               const py::gil_scoped_release release;
+               return solve(kernel, initial, t, options);
+             });
+  module.def("gel_time", [](const Kernel& kernel, const Distribution& initial, double rtol) {
+    const auto progress = heartbeat(Py_None);
+    const py::gil_scoped_release release;
+    const GelTime result = gel_time(kernel, initial, rtol, progress);
+    return std::pair(result.time, result.warning);
+  });
+
+  py::class_<Solver>(module, "Solver")
+      .def(py::init([](const Kernel& kernel, const Grid& grid) {
+        const py::gil_scoped_release release;
+        return Solver(kernel, grid);
+      }))
+      .def("solve",
+           [](Solver& self, const Distribution& initial, const std::vector<double>& t,
+              Options options, const py::object& listener) {
+             options.progress = heartbeat(listener);
+             const py::gil_scoped_release release;
+             return self.solve(initial, t, options);
+           })
+      .def("star",
+           [](Solver& self, const Array& f, const Array& g) {
+             return released(
+                 [&, left = view(f), right = view(g)] { return self.star(left, right); });
+           })
+      .def("jacobian", [](Solver& self, const Array& g) {
+        return released([&, values = view(g)] { return self.jacobian(values); });
+      });
+}
 
 }  // namespace smolcore::bindings

@@ -1,8 +1,48 @@
-"""Smoluchowski's coagulation equation, solved to a requested tolerance."""
+"""Smoluchowski's coagulation equation, solved to a requested tolerance.
 
-from smolcore import aerosol, distributions, fft, kernels, physical, trees
+Start with `solve`.
+"""
+
+from smolcore import _core, aerosol, distributions, fft, kernels, physical, trees
+from smolcore._cells import CellError
 from smolcore._distribution import Distribution
 from smolcore._ensemble import solve_many
+from smolcore._errors import AccuracyWarning, GelationError, SolverError
+from smolcore._grids import DiscreteGrid, GeometricGrid, Grid, UniformGrid
 from smolcore._kernel import Kernel
 from smolcore._reader import read_distribution
+from smolcore._solution import Solution
+from smolcore._solve import gel_time, solve
+from smolcore._solver import Solver, star
+from smolcore._source import Source
 from smolcore._storage import load
+
+__version__: str = _core.__version__
+
+__all__ = [
+    "AccuracyWarning",
+    "CellError",
+    "DiscreteGrid",
+    "Distribution",
+    "GelationError",
+    "GeometricGrid",
+    "Grid",
+    "Kernel",
+    "Solution",
+    "Solver",
+    "SolverError",
+    "Source",
+    "UniformGrid",
+    "aerosol",
+    "distributions",
+    "fft",
+    "gel_time",
+    "kernels",
+    "load",
+    "physical",
+    "read_distribution",
+    "solve",
+    "solve_many",
+    "star",
+    "trees",
+]

@@ -18,6 +18,8 @@ class Grid {
   [[nodiscard]] double spacing() const { return spacing_; }
   [[nodiscard]] double node(std::ptrdiff_t index) const;
   [[nodiscard]] std::vector<double> x() const;
+  /// The number of particles that a density of 1 at a node stands for.
+  [[nodiscard]] double weight(std::ptrdiff_t index) const;
 
   bool operator==(const Grid&) const = default;
 

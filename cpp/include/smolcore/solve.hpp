@@ -31,13 +31,14 @@ std::vector<double> star(const Kernel& kernel, const Grid& grid, std::span<const
                          std::span<const double> g);
 
 struct GelTime {
-  /// Infinity if no gel ever forms; 0 if one forms at once.
+  /// Infinity if no gel ever forms.
   double time;
   /// Empty, or why `time` is less accurate than was asked for.
   std::string warning;
 };
 
-/// The time at which mass starts to pass to infinite size.
+/// The time at which mass starts to pass to infinite size. Throws GelationError, with the time 0,
+/// if that happens at once.
 GelTime gel_time(const Kernel& kernel, const Distribution& initial, double rtol = 1e-8,
                  const std::function<void(double)>& progress = {});
 

@@ -17,8 +17,8 @@ constexpr double largest_node = 1e150;
 
 void require_in_range(double first, double last) {
   if (!(first >= smallest_node && last <= largest_node)) {
-    refuse("a grid's nodes must lie between ", smallest_node, " and ", largest_node,
-           ", not from ", first, " to ", last, "; change the unit of size");
+    refuse("a grid's nodes must lie between ", smallest_node, " and ", largest_node, ", not from ",
+           first, " to ", last, "; change the unit of size");
   }
 }
 
@@ -54,6 +54,11 @@ double Grid::node(std::ptrdiff_t index) const {
   const auto position = static_cast<double>(index);
   return kind_ == Kind::geometric ? first_ * std::exp(position * spacing_)
                                   : (position + 1) * spacing_;
+}
+
+double Grid::weight(std::ptrdiff_t index) const {
+  if (kind_ == Kind::discrete) return 1;
+  return kind_ == Kind::uniform ? spacing_ : spacing_ * node(index);
 }
 
 std::vector<double> Grid::x() const {

@@ -55,8 +55,8 @@ void require_memory(double bytes, std::string_view what, std::string_view remedy
   if (bytes < always_there) return;
   const double limit = 0.9 * memory_limit();
   if (!(bytes <= limit)) {
-    refuse(what, " needs ", std::ceil(bytes / 1e7) / 100, " GB of memory, but only ",
-           std::floor(limit / 1e7) / 100, " GB are to be had; ", remedy);
+    throw TooLarge(text(what, " needs ", std::ceil(bytes / 1e7) / 100, " GB of memory, but only ",
+                        std::floor(limit / 1e7) / 100, " GB are to be had; ", remedy));
   }
 }
 

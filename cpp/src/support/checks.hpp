@@ -21,6 +21,11 @@ template <class... Pieces>
   throw std::invalid_argument(text(pieces...));
 }
 
+/// A request that is sound but past a limit of size or memory.
+struct TooLarge : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
 void require_finite(std::string_view name, double value);
 void require_positive(std::string_view name, double value);
 void require_not_negative(std::string_view name, double value);

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+
+#include "automatic/extent.hpp"
+#include "driver/run.hpp"
+
+namespace smolcore::detail {
+
+/// The most nodes, those left behind included, of an automatic geometric grid.
+inline constexpr std::size_t max_automatic_nodes = 6144;
+
+/// One resolution of the automatic geometric grid.
+struct Level {
+  double per_decade;
+  int stencil;
+  /// The error allowed in a step; the cuts of the tails follow from it.
+  double tolerance;
+  /// How much deeper than usual the small sizes are followed.
+  double depth = 1;
+  /// The size past which mass is gel; infinity if the grid is to grow freely.
+  double gel_size = std::numeric_limits<double>::infinity();
+
+  /// The resolution at which the error of most smooth problems is just below rtol.
+  static Level for_error(double rtol);
+};
+
+/// A problem on the grid of a level.
+class LevelGrid {
+ public:
+  LevelGrid(const Problem& problem, const Extent& extent, const Level& level);
+
+  [[nodiscard]] const geometric::Nodes& nodes() const { return nodes_; }
+  /// False if the data alone needs more nodes than are allowed.
+  [[nodiscard]] bool holds_data() const { return nodes_.x(nodes_.size() - 1) > 2 * range_.high; }
+  [[nodiscard]] NodeValues enter(const Distribution& distribution) const;
+
+  /// Sees the product after each step, and returns whether to go on.
+  using Watch = std::function<bool(long double t, Product& product)>;
+  /// With adaptive steps, unless `stepping` fixes them.
+  [[nodiscard]] Course run(std::span<const double> times, Stepping stepping, double work_limit,
+                           const Watch& watch = {}) const;
+  /// On as many nodes as the course has reached.
+  [[nodiscard]] Record record(Course course) const;
+
+ private:
+  const Problem& problem_;
+  Level level_;
+  Extent::Range range_;
+  geometric::Nodes nodes_;
+};
+
+}  // namespace smolcore::detail

@@ -1,0 +1,277 @@
+#include "automatic/refinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "automatic/comparison.hpp"
+#include "automatic/level.hpp"
+#include "driver/kernel_growth.hpp"
+#include "support/checks.hpp"
+
+namespace smolcore::detail {
+namespace {
+
+// Modelled nanoseconds for one run: the first two; one more that may meet rtol; one that cannot.
+constexpr double work_for_an_answer = 120e9;
+constexpr double work_for_rtol = 10e9;
+constexpr double work_in_vain = 0.4e9;
+
+// Within a pair, the coarser run is to err this many times as much as the finer. Their gap then
+// bounds the error of the finer with room to spare, and still is of its order.
+constexpr double error_ratio = 6;
+constexpr double slow_ratio = 1.5;
+constexpr double rounding = 2e-14;
+
+struct Trial {
+  Level level;
+  Record record;
+  double work;
+  std::string failure;
+  bool ran_out_of_work;
+};
+
+class Refinement {
+ public:
+  Refinement(const Problem& problem, const Extent& extent, const std::optional<GelOnset>& gel)
+      : problem_(problem),
+        extent_(extent),
+        gel_(gel),
+        stepping_(problem.stepping),
+        coarse_(first_trial()),
+        rough_kernel_(is_rough(problem.kernel, coarse_.record.nodes.x(0),
+                               coarse_.record.nodes.x(coarse_.record.nodes.size() - 1))),
+        slow_(rough_kernel_ || !extent.smooth()),
+        fine_(certain_trial(finer(coarse_.level, pair_ratio(coarse_.level), error_ratio))) {}
+
+  Record solve() {
+    judge();
+    for (int round = 0; round < 16 && (excess() > 1 || needs_second_opinion()); ++round) {
+      if (!refine()) break;
+      judge();
+    }
+    if (problem_.stepping.steps) repeat_with_fixed_steps();
+    fine_.record.error = error_;
+    if (excess() > 1) fine_.record.warnings.push_back(shortfall());
+    return std::move(fine_.record);
+  }
+
+ private:
+  [[nodiscard]] Trial trial(Level level, double work_limit, bool fixed_steps = false) const {
+    if (gel_) {
+      const double decades = -std::log10(3 * level.tolerance);
+      const double at_rtol = -std::log10(0.01 * problem_.rtol);
+      level.gel_size =
+          gel_->size * std::pow(10.0, decades * std::min(2 / (gel_->degree - 1), 40 / at_rtol));
+    }
+    Stepping stepping = stepping_;
+    if (stepping.steps && !fixed_steps) stepping = {};
+    problem_.progress.next_stage(0.5);
+    const LevelGrid grid(problem_, extent_, level);
+    Course course = grid.run(problem_.times, stepping, work_limit);
+    Trial result{level, {grid.nodes()}, course.effort.work, course.failure, course.ran_out_of_work};
+    result.record = grid.record(std::move(course));
+    return result;
+  }
+
+  /// A grid too coarse for the data may blow up, so a few finer ones are tried before giving up.
+  [[nodiscard]] Trial certain_trial(Level level) const {
+    for (int attempt = 0;; ++attempt) {
+      Trial result = trial(level, work_for_an_answer);
+      if (result.failure.empty()) return result;
+      if (attempt == 3 || result.ran_out_of_work || result.work > work_for_rtol) {
+        fail(result.failure, std::move(result.record));
+      }
+      level.per_decade *= slow_ratio;
+    }
+  }
+
+  /// Small particles that outlive the others may come to dominate the number, and then have to be
+  /// followed further down.
+  [[nodiscard]] Trial first_trial() const {
+    Trial result = certain_trial(Level::for_error(problem_.rtol));
+    for (int attempt = 0; attempt < 3 && extent_.has_finite_moment(0); ++attempt) {
+      if (!result.record.continues_below) break;
+      double share = 0;
+      for (std::size_t time = 0; time < result.record.t.size(); ++time) {
+        const Profile profile = result.record.profile(time);
+        const double number = profile.moment(0).value;
+        if (number > 0)
+          share = std::max(share, profile.number(0) / profile.nodes.spacing() / number);
+      }
+      if (share <= 100 * result.level.tolerance || result.level.depth > 1e12) break;
+      Level deeper = result.level;
+      deeper.depth *= share / deeper.tolerance;
+      if (extent_.range(deeper.tolerance / deeper.depth, 1).low > result.record.nodes.x(0) / 2)
+        break;
+      result = certain_trial(deeper);
+    }
+    return result;
+  }
+
+  [[nodiscard]] static double smooth_order(const Level& level) { return 0.8 * level.stencil; }
+
+  [[nodiscard]] double pair_ratio(const Level& level) const {
+    return slow_ ? slow_ratio : std::pow(error_ratio, 1 / smooth_order(level));
+  }
+
+  [[nodiscard]] Level finer(Level level, double ratio, double tightening) const {
+    level.per_decade *= ratio;
+    level.tolerance = std::max({level.tolerance / tightening, 1e-6 * problem_.rtol, 1e-16});
+    return level;
+  }
+
+  [[nodiscard]] double moment_gap() const {
+    return std::max(extent_.has_finite_moment(0) ? gap_.number : 0,
+                    extent_.has_finite_moment(2) && !gel_ ? gap_.second : 0);
+  }
+
+  /// How many times too large the error, or that of the moments, is.
+  [[nodiscard]] double excess() const {
+    return std::max(error_, moment_gap() / 10) / problem_.rtol;
+  }
+
+  /// Across a jump in the kernel the error is erratic, and two runs may agree by chance.
+  [[nodiscard]] bool needs_second_opinion() const { return rough_kernel_ && !order_; }
+
+  void judge() {
+    const double earlier = std::max(gap_.density, moment_gap() / 10);
+    const double earlier_density = gap_.density;
+    gap_ = compare(coarse_.record, fine_.record);
+    const double ratio = fine_.level.per_decade / coarse_.level.per_decade;
+    const double gained = coarse_.level.per_decade / earlier_per_decade_;
+    if (earlier_per_decade_ > 0) {
+      order_ = std::log(earlier / std::max(gap_.density, moment_gap() / 10)) / std::log(gained);
+      if (std::isnan(*order_)) order_ = smooth_order(fine_.level);
+    }
+    // With an error like h^q, the gap is ratio^q - 1 times the error of the finer run.
+    const double order = std::max(order_.value_or(slow_ ? 1.3 : smooth_order(fine_.level)), 0.8);
+    double estimate = gap_.density * std::max(1.0, 1.2 / (std::pow(ratio, order) - 1));
+    if (rough_kernel_ && earlier_per_decade_ > 0) {
+      estimate = std::max(estimate, earlier_density / (gained * gained));
+    }
+    error_ = std::min(estimate + gap_.undershoot + 2 * extent_.unseen_share() + rounding, 2.0);
+    earlier_per_decade_ = coarse_.level.per_decade;
+  }
+
+  /// The factor on the resolution at which the data itself is resolved; 0 if none is.
+  [[nodiscard]] double resolving_factor() const {
+    const auto sampled = [this](const Distribution& data, double factor) -> std::optional<Record> {
+      const LevelGrid grid(problem_, extent_, finer(fine_.level, factor, 1));
+      if (!grid.holds_data()) return {};
+      return grid.record({.outputs = {{0, grid.enter(data).values, {}}}});
+    };
+    double factor = 1;
+    for (const Distribution& data : problem_.data()) {
+      for (;; factor *= 1.25) {
+        const auto coarse = sampled(data, factor / 1.25);
+        const auto fine = sampled(data, factor);
+        if (!coarse || !fine) return 0;
+        if (compare(*coarse, *fine).density <= problem_.rtol) break;
+        problem_.progress.poll();
+      }
+    }
+    return factor;
+  }
+
+  [[nodiscard]] bool affordable(double factor, double work) const {
+    return fine_.work * std::pow(factor, 2.6) <= work &&
+           factor * static_cast<double>(fine_.record.nodes.size()) <= 0.95 * max_automatic_nodes;
+  }
+
+  /// Returns false if no better answer is worth its work.
+  bool refine() {
+    if (error_ < 50 * rounding && moment_gap() < 1e-11 && !needs_second_opinion()) return false;
+    double order = std::clamp(order_.value_or(slow_ ? 2 : 99), 0.1, smooth_order(fine_.level));
+    if (order < 3 && extent_.smooth() && !std::exchange(data_checked_, true)) {
+      const double factor = resolving_factor();
+      // Its nodes do not all stay: the stencils' reach and the window's lead shrink with h.
+      if (factor > 1.3 && fine_.work * std::pow(factor, 2.2) <= 2 * work_for_rtol) {
+        slow_ = rough_kernel_;
+        if (advance(factor, 1, 2 * work_for_rtol)) {
+          earlier_per_decade_ = 0;
+          order_.reset();
+          return true;
+        }
+      }
+    }
+    slow_ = slow_ || order < 3;
+
+    const double needed = std::pow(1.5 * std::max(excess(), 1.0), 1 / order);
+    const double ratio = pair_ratio(fine_.level);
+    const bool within_reach = affordable(needed, work_for_rtol) || needs_second_opinion();
+    const bool stalled = order < 0.3 && moment_gap() <= 10 * problem_.rtol;
+    stalls_ = stalled ? stalls_ + 1 : 0;
+    const double work = within_reach ? work_for_rtol : work_in_vain;
+    double factor = std::clamp(needed, ratio, slow_ ? 2.0 : 3.0);
+    if (!affordable(factor, work)) factor = ratio;
+    if (stalls_ == 2 || !affordable(factor, work)) return false;
+    return advance(factor, slow_ ? 1.5 : std::clamp(excess(), error_ratio, 1e3), 3 * work);
+  }
+
+  /// Moves the pair on by `factor` in resolution, if its new runs succeed.
+  bool advance(double factor, double tightening, double work_limit) {
+    const Level level = finer(fine_.level, factor, tightening);
+    Trial next = trial(level, work_limit);
+    if (!next.failure.empty()) return false;
+    const double ratio = pair_ratio(level);
+    if (factor > (slow_ ? 2.1 : ratio * 1.1)) {  // too far from the last run to be judged by it
+      Trial partner = trial(finer(level, 1 / ratio, 1 / error_ratio), work_limit);
+      if (partner.failure.empty()) fine_ = std::move(partner);
+    }
+    coarse_ = std::exchange(fine_, std::move(next));
+    return true;
+  }
+
+  void repeat_with_fixed_steps() {
+    Trial fixed = trial(fine_.level, std::numeric_limits<double>::infinity(), true);
+    if (!fixed.failure.empty()) fail(fixed.failure, std::move(fixed.record));
+    const Gap gap = compare(fine_.record, fixed.record);
+    steps_fall_short_ = gap.density > error_;
+    error_ += gap.density + gap.undershoot;
+    fine_ = std::move(fixed);
+  }
+
+  [[nodiscard]] std::string shortfall() const {
+    const char* cause = "finer grids would take too long or lose to rounding";
+    if (steps_fall_short_) {
+      cause = "there are too few steps; take more, or leave out steps";
+    } else if (rough_kernel_) {
+      cause = "the kernel has a jump or a kink, at which the error falls slowly";
+    } else if (slow_) {
+      cause = "the distribution has single sizes, jumps or peaks that the grid cannot resolve";
+    }
+    if (steps_fall_short_) {
+      return text("the estimated error is ", error_, ", above rtol = ", problem_.rtol, ": ", cause);
+    }
+    return text("rtol = ", problem_.rtol, " was not met: the estimated error is ", error_,
+                ", and that of the moments ", moment_gap(), ", because ", cause,
+                ". Raise rtol to accept this answer");
+  }
+
+  const Problem& problem_;
+  const Extent& extent_;
+  std::optional<GelOnset> gel_;
+  Stepping stepping_;
+  Trial coarse_;
+  bool rough_kernel_;
+  /// True if the error falls at low order, so that the runs of a pair must lie far apart.
+  bool slow_;
+  Trial fine_;
+  Gap gap_;
+  double error_ = 0;
+  std::optional<double> order_;
+  double earlier_per_decade_ = 0;
+  bool data_checked_ = false;
+  int stalls_ = 0;
+  bool steps_fall_short_ = false;
+};
+
+}  // namespace
+
+Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
+                                const std::optional<GelOnset>& gel) {
+  return Refinement(problem, extent, gel).solve();
+}
+
+}  // namespace smolcore::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+
+#include "automatic/extent.hpp"
+#include "driver/problem.hpp"
+#include "driver/record.hpp"
+
+namespace smolcore::detail {
+
+/// What the grid needs to know of a gel that forms within the solve.
+struct GelOnset {
+  /// A typical size shortly before the gel time.
+  double size;
+  /// The kernel's degree; the sol then has the share (x / size)^((1 - degree) / 2) above x.
+  double degree;
+};
+
+/// Solves on geometric grids of rising resolution, each judged against the one before.
+Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
+                                const std::optional<GelOnset>& gel);
+
+}  // namespace smolcore::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "smolcore/kernel.hpp"
+
+namespace smolcore::detail {
+
+/// How a kernel grows at sizes far beyond those of the data.
+struct KernelGrowth {
+  /// K(a x, a y) ~ a^degree K(x, y).
+  double degree = 0;
+  /// K(x, y) ~ y^power for y far above x.
+  double power = 0;
+  /// True if either exceeds 1 by no more than a logarithmic factor does.
+  bool marginal = false;
+
+  [[nodiscard]] bool gels_at_once() const { return !marginal && power > 1 + slack; }
+  [[nodiscard]] bool gels() const { return gels_at_once() || (!marginal && degree > 1 + slack); }
+
+  static constexpr double slack = 1e-4;
+};
+
+/// `size` is a typical size of the data.
+KernelGrowth kernel_growth(const Kernel& kernel, double size);
+
+/// Refuses a kernel for which Flory's model has no meaning.
+void require_linear_growth(const KernelGrowth& growth);
+
+/// The limit of K(x, y) / y for large y: the rate at which a unit of gel absorbs the size x.
+Function absorption_by_gel(const Kernel& kernel);
+
+/// Whether the kernel has a jump or a kink between two sizes, other than on its diagonal.
+bool is_rough(const Kernel& kernel, double x_low, double x_high);
+
+}  // namespace smolcore::detail

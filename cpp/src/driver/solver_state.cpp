@@ -1,0 +1,135 @@
+#include "driver/solver_state.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "driver/kernel_growth.hpp"
+#include "driver/run.hpp"
+#include "grids/lattice.hpp"
+#include "grids/nodal_part.hpp"
+#include "kernels/definition.hpp"
+#include "products/geometric.hpp"
+#include "products/lattice.hpp"
+#include "support/checks.hpp"
+
+namespace smolcore::detail {
+namespace {
+
+// On a given grid rtol is that of the time stepping alone, so only gross misfits are reported.
+constexpr double gross_misfit = 1e-2;
+
+NodeValues enter_lattice(const Distribution& distribution, const geometric::Nodes& nodes) {
+  std::vector<WeightedPart> others;
+  std::vector<std::pair<double, std::vector<double>>> states;
+  for (const WeightedPart& summand : distribution.parts()) {
+    if (auto values = values_on(*summand.part, nodes)) {
+      states.emplace_back(summand.weight, std::move(*values));
+    } else {
+      others.push_back(summand);
+    }
+  }
+  auto [values, mass_beyond] =
+      others.empty() ? lattice::Entered{} : lattice::enter(Distribution(others), nodes.grid);
+  for (const auto& [weight, state] : states) {
+    values.resize(std::max(values.size(), state.size()));
+    for (std::size_t i = 0; i < state.size(); ++i) values[i] += weight * state[i];
+  }
+  return {std::move(values), mass_beyond};
+}
+
+NodeValues enter_geometric(const Distribution& distribution, const geometric::Nodes& nodes,
+                           std::vector<std::string>& warnings) {
+  geometric::Entered entered = geometric::enter(distribution, nodes);
+  if (entered.mass_below > 0) {
+    const double share = entered.mass_below / distribution.moment(1);
+    if (share > gross_misfit) {
+      refuse(100 * share, " % of the data's mass lies below the grid's first node, ",
+             nodes.grid.node(0), "; lower x_min");
+    }
+    if (share > 1e-4) {
+      warnings.push_back(text("a share of ", share,
+                              " of the data's mass lies below the grid's "
+                              "first node and is left out; lower x_min"));
+    }
+  }
+  if (entered.unresolved > 5 * gross_misfit) {
+    warnings.push_back(text("the grid does not resolve the data, whose mass changes by ",
+                            100 * entered.unresolved,
+                            " % when it is sampled between the nodes; "
+                            "raise per_decade, or leave out the grid"));
+  }
+  return {std::move(entered.masses), entered.mass_beyond};
+}
+
+void warn_of_escape(Record& record) {
+  const double escaped = record.escaped_mass.back();
+  if (escaped == 0) return;
+  const double held = record.profile(record.t.size() - 1).moment(1).value;
+  const double share = escaped / (held + escaped + record.removed_mass.back());
+  if (share <= std::max(record.rtol, 1e-14)) return;
+  record.warnings.push_back(
+      text("a share of ", share, " of the mass has escaped past the grid's last node, ",
+           record.nodes.x(record.nodes.size() - 1), ", by t = ", record.t.back(),
+           "; extend the grid, leave it out to have one chosen, or set gel if the kernel gels"));
+}
+
+}  // namespace
+
+SolverState::SolverState(Kernel kernel, const Grid& grid, double kernel_tolerance,
+                         Progress* progress)
+    : kernel(std::move(kernel)), nodes(geometric::nodes_of(grid)), progress_(progress) {
+  make_product(kernel_tolerance);
+  progress_ = nullptr;
+}
+
+void SolverState::make_product(double tolerance) {
+  const auto poll = [this] {
+    if (progress_ != nullptr) progress_->poll();
+  };
+  const bool is_geometric = nodes.grid.kind() == Grid::Kind::geometric;
+  if (is_geometric && nodes.grid.size() > GeometricGrid::max_size) {
+    refuse("a geometric grid has at most ", GeometricGrid::max_size, " nodes");
+  }
+  product = is_geometric ? make_geometric_product(kernel, nodes, {.poll = poll})
+                         : make_lattice_product(kernel, nodes.grid, {tolerance, false, poll});
+  kernel_tolerance_ = is_geometric || kernel.definition().factorisation ? 0 : tolerance;
+}
+
+void SolverState::require_kernel_tolerance(double tolerance) {
+  if (tolerance >= kernel_tolerance_) return;
+  cells.reset();
+  make_product(tolerance);
+}
+
+Solution SolverState::solve(const Problem& problem) {
+  const auto forget = [](SolverState* state) { state->progress_ = nullptr; };
+  const std::unique_ptr<SolverState, decltype(forget)> until_return(this, forget);
+  progress_ = &problem.progress;
+  require_memory(16.0 * static_cast<double>(problem.times.size() * nodes.size()), "the solution",
+                 "ask for fewer output times");
+  require_kernel_tolerance(kernel_tolerance(problem.rtol));
+
+  Overflow overflow = Overflow::escaped;
+  if (problem.gel != Gel::none) {
+    const KernelGrowth growth = kernel_growth(kernel, nodes.x(nodes.size() - 1));
+    if (problem.gel == Gel::flory) require_linear_growth(growth);
+    if (growth.gels() || growth.marginal) overflow = Overflow::gel;
+  }
+
+  std::vector<std::string> warnings;
+  const auto enter = [&](const Distribution& distribution) {
+    return nodes.grid.kind() == Grid::Kind::geometric
+               ? enter_geometric(distribution, nodes, warnings)
+               : enter_lattice(distribution, nodes);
+  };
+  Course course = run(problem, nodes, *product, {enter, problem.stepping, problem.times, 1e-16});
+  const std::string failure = course.failure;
+  Record record = make_record(problem, nodes, std::move(course), overflow);
+  record.warnings = std::move(warnings);
+  if (!failure.empty()) fail(failure, std::move(record));
+  warn_of_escape(record);
+  problem.progress.finish();
+  return Solution(std::move(record));
+}
+
+}  // namespace smolcore::detail

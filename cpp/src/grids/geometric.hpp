@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "smolcore/distribution.hpp"
+#include "smolcore/grid.hpp"
+
+// On a geometric grid the solver holds the mass on each node, m = h x^2 g(x). The masses are a
+// quadrature rule of high order for the distribution; where it is rough, some are negative.
+
+namespace smolcore::detail::geometric {
+
+/// A grid with `hidden` more nodes below its first, which take what a stencil spreads there.
+/// Indices count from the lowest hidden node.
+struct Nodes {
+  Grid grid;
+  std::size_t hidden = 0;
+  /// The number of nodes over which a merged pair is spread.
+  int stencil = 0;
+
+  [[nodiscard]] std::size_t size() const { return grid.size() + hidden; }
+  [[nodiscard]] double spacing() const { return grid.spacing(); }
+  [[nodiscard]] double x(std::size_t index) const {
+    return grid.node(static_cast<std::ptrdiff_t>(index) - static_cast<std::ptrdiff_t>(hidden));
+  }
+  /// The index at which a size lies.
+  [[nodiscard]] double position(double size) const {
+    return std::log(size / grid.node(0)) / spacing() + static_cast<double>(hidden);
+  }
+};
+
+/// The nodes of a grid that the user gave, with the stencil that suits its spacing.
+Nodes nodes_of(const Grid& grid);
+
+struct Entered {
+  std::vector<double> masses;
+  double mass_below = 0;
+  double mass_beyond = 0;
+  /// The relative change of a function's mass when it is sampled between the nodes instead.
+  double unresolved = 0;
+};
+
+/// Onto a grid that the user gave. A function is sampled; all else keeps its number and mass.
+Entered enter(const Distribution& distribution, const Nodes& nodes);
+
+/// Onto an automatic grid, keeping all mass: what lies outside [x_low, x_high] is too little to
+/// matter, and is made up for. Sampled where that is accurate to `tolerance`, else spread.
+std::vector<double> enter_whole(const Distribution& distribution, const Nodes& nodes, double x_low,
+                                double x_high, double tolerance);
+
+/// The density that the masses stand for, at any sizes and with its undershoots. With
+/// `continues_below` it follows a power law below the first node.
+void interpolate(const Nodes& nodes, std::span<const double> masses, bool continues_below,
+                 std::span<const double> x, std::span<double> density);
+
+/// The integral of x^k times that density over each bin.
+void integrate_bins(const Nodes& nodes, std::span<const double> masses,
+                    std::span<const double> edges, double k, std::span<double> bins);
+
+/// The part of a moment that lies below the first node, by continuing a power law.
+struct LowTail {
+  /// Infinity if the moment diverges.
+  double value = 0;
+  double uncertainty = 0;
+};
+LowTail low_tail(const Nodes& nodes, std::span<const double> masses, double k);
+
+}  // namespace smolcore::detail::geometric

@@ -1,0 +1,228 @@
+#pragma once
+
+// Compiled once for each instruction set. Nothing here may have external linkage or use the
+// standard library's templates, or the linker could hand wide instructions to baseline code.
+// NOLINTBEGIN(modernize-avoid-c-arrays, modernize-loop-convert, misc-anonymous-namespace-in-header)
+
+#include "products/geometric_loops.hpp"
+
+namespace smolcore::detail::geometric {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr std::ptrdiff_t lanes = 8;
+constexpr int most_channels = 12;
+#elif defined(__AVX2__)
+constexpr std::ptrdiff_t lanes = 4;
+constexpr int most_channels = 6;
+#else
+constexpr std::ptrdiff_t lanes = 2;
+constexpr int most_channels = 6;
+#endif
+
+// Two vectors at a time, so that each broadcast weight serves two multiply-adds.
+constexpr std::ptrdiff_t strip = 2 * lanes;
+using Vector = double __attribute__((vector_size(8 * lanes), aligned(8), may_alias));
+
+inline Vector load(const double* from) { return *reinterpret_cast<const Vector*>(from); }
+inline void store(double* to, Vector value) { *reinterpret_cast<Vector*>(to) = value; }
+inline std::ptrdiff_t least(std::ptrdiff_t a, std::ptrdiff_t b) { return a < b ? a : b; }
+
+/// Calls body.operator()<n>(first) on groups of n <= most_channels that cover `count` channels.
+template <class Body>
+inline void in_groups(std::ptrdiff_t count, Body body) {
+  std::ptrdiff_t first = 0;
+  while (first < count) {
+    const std::ptrdiff_t left = count - first;
+    if constexpr (most_channels == 12) {
+      if (left == 12 || left > 19) {
+        body.template operator()<12>(first);
+        first += 12;
+        continue;
+      }
+      if (left >= 8) {
+        body.template operator()<8>(first);
+        first += 8;
+        continue;
+      }
+    }
+    if (left >= 6) {
+      body.template operator()<6>(first);
+      first += 6;
+    } else if (left >= 4) {
+      body.template operator()<4>(first);
+      first += 4;
+    } else if (left >= 2) {
+      body.template operator()<2>(first);
+      first += 2;
+    } else {
+      body.template operator()<1>(first++);
+    }
+  }
+}
+
+/// `kernel`, `number` and `rates` point at the strip's first node.
+inline void add_band(const Band& band, std::ptrdiff_t end, const double* kernel,
+                     const double* number, double* rates) {
+  in_groups(band.channels, [&]<int Channels>(std::ptrdiff_t first) {
+    double* const rows = rates + (band.row + first) * block;
+    Vector sums[Channels][2];
+#pragma GCC unroll 12
+    for (int c = 0; c < Channels; ++c) {
+      sums[c][0] = load(rows + c * block);
+      sums[c][1] = load(rows + c * block + lanes);
+    }
+    const double* weights = band.weights + first;
+    for (std::ptrdiff_t d = band.begin; d < end; ++d, weights += band.channels) {
+      const Vector a = load(kernel + d * block) * load(number - d);
+      const Vector b = load(kernel + d * block + lanes) * load(number - d + lanes);
+#pragma GCC unroll 12
+      for (int c = 0; c < Channels; ++c) {
+        sums[c][0] += weights[c] * a;
+        sums[c][1] += weights[c] * b;
+      }
+    }
+#pragma GCC unroll 12
+    for (int c = 0; c < Channels; ++c) {
+      store(rows + c * block, sums[c][0]);
+      store(rows + c * block + lanes, sums[c][1]);
+    }
+  });
+}
+
+/// One pass over the columns serves both ways: it sums the distant partners' moments for the
+/// strip's nodes, which start the rates, and the strip's share of each smaller node's loss.
+inline void pass_columns(const Spread& spread, const Panel& panel, std::ptrdiff_t start,
+                         std::ptrdiff_t lane, std::ptrdiff_t low, const double* number,
+                         double* losses, double* rates) {
+  static constexpr double ramp[2 * block] = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                                             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+  const std::ptrdiff_t node = start + lane;
+  const Vector own_a = load(number + node);
+  const Vector own_b = load(number + node + lanes);
+  const double* kernel = panel.columns + (low - panel.first_column) * block + lane;
+  Vector moments[far_degree][2] = {};
+  const auto lose = [&](std::ptrdiff_t j, Vector a, Vector b) {
+    store(losses + j * lanes, load(losses + j * lanes) + a * own_a + b * own_b);
+  };
+  const auto gather = [&](std::ptrdiff_t j, Vector a, Vector b) {
+    const double* const powers = spread.far_powers + (start - j + block) * far_degree;
+#pragma GCC unroll 6
+    for (int q = 0; q < far_degree; ++q) {
+      moments[q][0] += powers[q] * a;
+      moments[q][1] += powers[q] * b;
+    }
+  };
+
+  std::ptrdiff_t j = low;
+  for (; j <= node - spread.near; ++j, kernel += block) {
+    const Vector a = load(kernel);
+    const Vector b = load(kernel + lanes);
+    lose(j, a, b);
+    gather(j, a * number[j], b * number[j]);
+  }
+  for (; j < node + strip - spread.near; ++j, kernel += block) {  // distant for some lanes only
+    const Vector a = load(kernel);
+    const Vector b = load(kernel + lanes);
+    const double* const mask = ramp + block + node - spread.near - j;
+    lose(j, a, b);
+    gather(j, a * number[j] * load(mask), b * number[j] * load(mask + lanes));
+  }
+  for (; j < node + strip - 1; ++j, kernel += block) lose(j, load(kernel), load(kernel + lanes));
+
+#pragma GCC unroll 6
+  for (int q = 0; q < far_degree; ++q) {
+    moments[q][0] *= load(spread.lane_powers + q * block + lane);
+    moments[q][1] *= load(spread.lane_powers + q * block + lane + lanes);
+  }
+  for (std::ptrdiff_t row = 0; row < spread.rows; ++row) {
+    Vector a = {};
+    Vector b = {};
+    if (row < spread.stencil) {
+#pragma GCC unroll 6
+      for (int q = 0; q < far_degree; ++q) {
+        a += spread.far_weights[row * far_degree + q] * moments[q][0];
+        b += spread.far_weights[row * far_degree + q] * moments[q][1];
+      }
+    }
+    store(rates + row * block, a);
+    store(rates + row * block + lanes, b);
+  }
+}
+
+inline void rates(const Spread& spread, const Panel* panels, std::ptrdiff_t low,
+                  std::ptrdiff_t high, const double* number, double* losses, double* rates) {
+  const std::ptrdiff_t first = low / block * block;
+  for (std::ptrdiff_t j = low; j < high + block; ++j) store(losses + j * lanes, Vector{});
+  for (std::ptrdiff_t start = first; start < high; start += block) {
+    const Panel& panel = panels[start / block];
+    for (std::ptrdiff_t lane = 0; lane < block; lane += strip) {
+      double* const out = rates + (start - first) * spread.rows + lane;
+      pass_columns(spread, panel, start, lane, low, number, losses, out);
+      const std::ptrdiff_t reach = least(panel.diagonal_count, start + lane + strip - low);
+      for (std::size_t i = 0; i < spread.band_count; ++i) {
+        const Band& band = spread.bands[i];
+        if (band.begin >= reach) continue;
+        add_band(band, least(band.end, reach), panel.diagonals + lane, number + start + lane, out);
+      }
+    }
+  }
+  for (std::ptrdiff_t j = low; j < high; ++j) {
+    Vector parts = load(losses + j * lanes);
+    for (std::ptrdiff_t half = lanes / 2; half > 0; half /= 2) {
+      for (std::ptrdiff_t i = 0; i < half; ++i) parts[i] += parts[i + half];
+    }
+    rates[((j - first) / block * spread.rows + spread.own_row) * block + j % block] -= parts[0];
+  }
+}
+
+inline void gain(const FluxTerm* terms, std::size_t count, std::ptrdiff_t rows, std::ptrdiff_t low,
+                 std::ptrdiff_t high, double* flux, std::ptrdiff_t stride, double* gain) {
+  const std::ptrdiff_t first = low / block * block;
+  const std::ptrdiff_t end = (high + block - 1) / block * block;
+  in_groups(rows, [&]<int Rows>(std::ptrdiff_t row) {
+    // Scratch row r holds its flux r places to the right, so that columns add up to the gain.
+    for (int r = 0; r < Rows; ++r) {
+      for (std::ptrdiff_t i = 0; i < block; i += lanes) {
+        store(flux + r * stride + first + i, Vector{});
+        store(flux + r * stride + end + i, Vector{});
+      }
+    }
+    for (std::ptrdiff_t node = first; node < end; node += strip) {
+      const std::ptrdiff_t at = ((node - first) / block * rows + row) * block + node % block;
+      Vector sums[Rows][2] = {};
+      for (std::size_t i = 0; i < count; ++i) {
+        const Vector a = terms[i].weight * load(terms[i].mass + node);
+        const Vector b = terms[i].weight * load(terms[i].mass + node + lanes);
+        const double* const from = terms[i].rates + at;
+#pragma GCC unroll 12
+        for (int r = 0; r < Rows; ++r) {
+          sums[r][0] += load(from + r * block) * a;
+          sums[r][1] += load(from + r * block + lanes) * b;
+        }
+      }
+#pragma GCC unroll 12
+      for (int r = 0; r < Rows; ++r) {
+        store(flux + r * (stride + 1) + node, sums[r][0]);
+        store(flux + r * (stride + 1) + node + lanes, sums[r][1]);
+      }
+    }
+    for (std::ptrdiff_t node = first; node < end + Rows - 1; node += lanes) {
+      Vector sum = load(gain + row + node);
+#pragma GCC unroll 12
+      for (int r = 0; r < Rows; ++r) sum += load(flux + r * stride + node);
+      store(gain + row + node, sum);
+    }
+  });
+}
+
+inline void add_products(const double* a, const double* b, std::ptrdiff_t count, double* sum) {
+  for (std::ptrdiff_t i = 0; i < count; i += lanes) {
+    store(sum + i, load(sum + i) + load(a + i) * load(b + i));
+  }
+}
+
+}  // namespace
+}  // namespace smolcore::detail::geometric
+
+// NOLINTEND(modernize-avoid-c-arrays, modernize-loop-convert, misc-anonymous-namespace-in-header)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "products/geometric.hpp"
+#include "products/spreading.hpp"
+#include "support/aligned.hpp"
+
+namespace smolcore::detail::geometric {
+
+/// The kernel at all pairs of nodes, in the order in which the loops read it.
+class Tables {
+ public:
+  Tables(Kernel kernel, const Nodes& nodes, GeometricSetup setup);
+
+  /// Covers at least the pairs among the nodes [low, high). `low` must not fall between calls.
+  void cover(std::ptrdiff_t low, std::ptrdiff_t high);
+
+  [[nodiscard]] const Nodes& nodes() const { return nodes_; }
+  /// The number of nodes covered, in whole blocks.
+  [[nodiscard]] std::ptrdiff_t extent() const { return std::ssize(panels_) * block; }
+  [[nodiscard]] const std::vector<double>& sizes() const { return sizes_; }
+  [[nodiscard]] const std::vector<double>& inverse_sizes() const { return inverse_sizes_; }
+  [[nodiscard]] const Spreading& spreading() const { return spreading_; }
+  [[nodiscard]] const Panel* panels() const { return panels_.data(); }
+
+  /// values[i] = K(i, j) for i in [low, high).
+  void column(std::ptrdiff_t j, std::ptrdiff_t low, std::ptrdiff_t high, double* values) const;
+
+ private:
+  void add_panels(std::ptrdiff_t low, std::ptrdiff_t end);
+  void store_panel(std::ptrdiff_t low, std::ptrdiff_t rows, const double* values);
+  void measure_kinks(std::ptrdiff_t end);
+
+  Kernel kernel_;
+  Nodes nodes_;
+  GeometricSetup setup_;
+  Spreading spreading_;
+  std::vector<double> sizes_;
+  std::vector<double> inverse_sizes_;
+  std::vector<double> kinks_;
+  std::vector<AlignedVector> storage_;
+  std::vector<Panel> panels_;
+};
+
+}  // namespace smolcore::detail::geometric

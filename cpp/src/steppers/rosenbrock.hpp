@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "steppers/stepper.hpp"
+#include "steppers/system.hpp"
+#include "support/aligned.hpp"
+
+namespace smolcore::detail {
+
+/// Rodas5P (G. Steinebach, BIT Numerical Mathematics 63, 27, 2023): an L-stable Rosenbrock method
+/// of order 5, with an error estimate and dense output of order 4. On the exact Jacobian it keeps
+/// linear invariants, and so mass.
+class RosenbrockStepper : public Stepper {
+ public:
+  static constexpr int slots = 12;
+  static constexpr int factors = 2;
+
+  /// `series_order` only serves to report the step that the series could have taken.
+  RosenbrockStepper(System& system, double tolerance, int series_order);
+
+  Step step(long double t, double limit, bool fixed) override;
+  int interpolate(double fraction) override;
+
+  /// The size that the next step tries first; 0 lets it choose.
+  void propose(double size) { proposal_ = size; }
+  [[nodiscard]] double proposal() const { return proposal_; }
+  /// The modelled time of one attempt, in nanoseconds.
+  [[nodiscard]] double cost() const;
+
+ private:
+  void factorise(double h);
+  void solve(int slot);
+  void attempt(long double t, double h);
+
+  System& system_;
+  const double tolerance_;
+  const int series_order_;
+  double proposal_ = 0;
+  std::size_t stride_ = 0;
+  AlignedVector matrix_;
+  AlignedVector vector_;
+  std::vector<double> weights_;
+  std::vector<std::ptrdiff_t> pivots_;
+};
+
+}  // namespace smolcore::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace smolcore::detail {
+
+/// Functions of time as piecewise polynomials, which the series and the implicit method can
+/// differentiate. Steps end where a piece does, so jumps and kinks cost no accuracy.
+class Schedule {
+ public:
+  static constexpr std::size_t terms = 11;
+  /// Coefficients of the powers of s, which runs from -1 to 1 over a piece.
+  using Polynomial = std::array<double, terms>;
+  /// Fills values[signal * times.size() + i].
+  using Sampler = std::function<void(std::span<const double> times, std::span<double> values)>;
+
+  struct Piece {
+    double begin;
+    double end;
+    std::vector<Polynomial> signals;
+  };
+
+  /// `signals` functions that are 1 at all times.
+  explicit Schedule(std::size_t signals = 0);
+  /// Fits on [0, end]. Signals with the same entry in `groups` share their scale.
+  Schedule(const Sampler& sample, std::span<const std::size_t> groups, double end,
+           double tolerance);
+
+  /// The times at which a function is first looked at: `count` evenly spaced and some near 0.
+  static std::vector<double> scan_times(double end, std::size_t count);
+
+  [[nodiscard]] bool varies() const { return varies_; }
+  [[nodiscard]] const Piece& piece_at(long double t) const;
+  std::vector<Piece>& pieces() { return pieces_; }
+
+  /// The coefficients of signal(t + step theta) in powers of theta.
+  static Polynomial expand(const Piece& piece, std::size_t signal, long double t, double step);
+
+ private:
+  std::vector<Piece> pieces_;
+  bool varies_ = false;
+};
+
+}  // namespace smolcore::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace smolcore::detail {
+
+/// Why stepping cannot go on. The driver makes a SolverError of it.
+struct StepFailure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// A step that has been computed. The state is still that of its start.
+struct Step {
+  double size = 0;
+  /// The slot with the state at the step's end.
+  int result = 0;
+  /// The estimated error, as a share of the mass.
+  double error = 0;
+  /// The longest step that the series could have taken without growing unstable.
+  double stable_size = 0;
+  /// The modelled time that it took, in nanoseconds.
+  double work = 0;
+};
+
+class Stepper {
+ public:
+  Stepper() = default;
+  Stepper(const Stepper&) = delete;
+  Stepper& operator=(const Stepper&) = delete;
+  virtual ~Stepper() = default;
+
+  /// Steps from t by `limit` if `fixed`, and else by as much of it as the tolerance allows.
+  virtual Step step(long double t, double limit, bool fixed) = 0;
+  /// The slot with the state at `fraction` of the last step.
+  virtual int interpolate(double fraction) = 0;
+};
+
+/// A step from an empty state that is this share of its limit is taken whatever its relative
+/// error: what it adds is too little to matter, and it gives later steps a scale.
+inline constexpr double first_step_from_nothing = 1e-9;
+
+/// The series of this order damps every decaying mode with rate * step below this bound.
+inline double stability_bound(int order) { return 0.33 * order + 1; }
+
+}  // namespace smolcore::detail

@@ -1,0 +1,1 @@
+CellError = None

@@ -1,0 +1,75 @@
+"""The errors and the warning that a solve can give."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from contextvars import ContextVar
+from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+from smolcore import _core as core
+
+if TYPE_CHECKING:
+    from smolcore._solution import Solution
+
+
+class AccuracyWarning(UserWarning):
+    """An answer is less accurate than was asked for."""
+
+    __module__ = "smolcore"
+
+
+class SolverError(RuntimeError):
+    """A solve that cannot go on.
+
+    `solution` holds the outputs that were reached, or is None if there are none.
+    """
+
+    __module__ = "smolcore"
+
+    def __init__(self, message: str, solution: Solution | None = None) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+
+class GelationError(SolverError):
+    """The distribution gels, at `time`; that is 0 if it gels at once."""
+
+    __module__ = "smolcore"
+
+    def __init__(self, message: str, time: float, solution: Solution | None = None) -> None:
+        super().__init__(message, solution)
+        self.time = time
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.time), self.__dict__
+
+
+def from_core(message: str, reached: core.Solution | None, gel_time: float | None) -> SolverError:
+    """Make the error that the core raises."""
+    from smolcore._solution import Solution  # noqa: PLC0415  (it imports this module)
+
+    solution = None if reached is None else Solution(reached)
+    if gel_time is None:
+        return SolverError(message, solution)
+    return GelationError(message, gel_time, solution)
+
+
+collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+"""While this holds a list, warnings go there: `warnings.catch_warnings` is not thread-safe."""
+
+
+def warn_inaccurate(message: str) -> None:
+    """Issue an AccuracyWarning from the user's line."""
+    collected = collected_warnings.get()
+    if collected is not None:
+        collected.append(message)
+        return
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)

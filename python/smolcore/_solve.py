@@ -1,0 +1,163 @@
+"""The calls that solve the coagulation equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smolcore import _core as core
+from smolcore import _values
+from smolcore._arguments import choice, integer, thread_count
+from smolcore._callables import of_size
+from smolcore._errors import SolverError, warn_inaccurate
+from smolcore._grids import Grid, as_grid
+from smolcore._kernel import Kernel, as_kernel
+from smolcore._progress import reporter
+from smolcore._solution import Solution
+from smolcore._source import Particles, Source, add_source, as_particles
+
+KernelLike = Kernel | Callable[..., Any]
+MethodName = Literal["auto", "taylor", "trees", "implicit"]
+GelName = Literal["stockmayer", "flory"]
+Sink = float | Callable[..., Any]
+Progress = bool | Callable[[float], object]
+
+_METHODS: dict[str | None, core.Method] = {
+    name: getattr(core.Method, name) for name in ("auto", "taylor", "trees", "implicit")
+}
+_GELS = {None: core.Gel.none, "stockmayer": core.Gel.stockmayer, "flory": core.Gel.flory}
+
+
+def solve(
+    kernel: KernelLike,
+    initial: Particles | None,
+    t: ArrayLike,
+    *,
+    grid: Grid | None = None,
+    rtol: float | None = None,
+    method: MethodName = "auto",
+    order: int | None = None,
+    steps: int | None = None,
+    source: Source | Particles | None = None,
+    sink: Sink | None = None,
+    gel: GelName | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Solve Smoluchowski's coagulation equation for the number density g(x, t).
+
+    dg/dt = 1/2 ∫ K(x-y, y) g(x-y) g(y) dy - g(x) ∫ K(x, y) g(y) dy + source - sink g
+
+    Args:
+        kernel: One of `kernels` or `physical`, or any function K(x, y).
+        initial: A function for the number density; one of `distributions` or `aerosol`; an array
+            of values on `grid`; `final` of an earlier solution; or None for no particles.
+        t: An end time, or increasing output times. Time starts at 0.
+        grid: Where to hold the distribution. None chooses and sizes a grid to meet `rtol`.
+        rtol: The error allowed, ∫ x |g - exact| dx / ∫ x exact dx; on a given grid, only that of
+            the time stepping. None is 1e-6, but 1e-3 for binned data, which is judged by its bins.
+        method: "taylor" sums the tree series grade by grade, and "trees" tree by tree;
+            "implicit" is for stiff problems; "auto" moves between "taylor" and "implicit".
+        order: A fixed order of the series, up to 40 ("trees": 12).
+        steps: A fixed number of equal steps.
+        source: Particles added per unit time, in any form that `initial` takes. To vary in time,
+            a `Source` or a function of (x, t).
+        sink: The rate at which particles are removed: a number or a function of x.
+        gel: "stockmayer" or "flory" to go on past the gel time.
+        threads: The most threads to use; None for all cores. Results do not depend on it.
+        progress: True for a progress bar, or a function to call with the fraction done.
+
+    Raises:
+        GelationError: The distribution gels before the last time, and `gel` is None.
+        SolverError: The solve cannot go on. The error's `solution` holds the outputs reached.
+
+    An answer that is less accurate than was asked for comes with an `AccuracyWarning`.
+
+    >>> sol = sc.solve(sc.kernels.constant(), lambda x: np.exp(-x), t=[2, 6])
+    >>> sol.moment(0).round(6)
+    array([0.5 , 0.25])
+    """
+    kernel = as_kernel(kernel)
+    grid = None if grid is None else as_grid(grid)
+    options = make_options(grid, rtol, method, order, steps, gel, threads)
+    call = partial(core.solve, kernel._core)
+    return run(call, kernel, grid, initial, t, options, source, sink, progress)
+
+
+def gel_time(kernel: KernelLike, initial: Particles, *, rtol: float = 1e-8) -> float:
+    """Return the time at which mass starts to pass to infinite size; infinity if it never does.
+
+    Raises:
+        GelationError: The problem gels at once, so that any grid would give another time.
+
+    >>> round(sc.gel_time(sc.kernels.multiplicative(), sc.distributions.monodisperse()), 7)
+    1.0
+    """
+    start = as_particles("initial", initial, None)
+    time, warning = core.gel_time(
+        as_kernel(kernel)._core, start._core, _values.number("rtol", rtol)
+    )
+    if warning:
+        warn_inaccurate(warning)
+    return time
+
+
+def make_options(
+    grid: Grid | None,
+    rtol: float | None,
+    method: MethodName,
+    order: int | None,
+    steps: int | None,
+    gel: GelName | None,
+    threads: int | None,
+) -> core.Options:
+    """Return the plain settings of a solve as the core takes them."""
+    return core.Options(
+        None if grid is None else grid._core,
+        None if rtol is None else _values.number("rtol", rtol),
+        choice("method", method, _METHODS),
+        None if order is None else integer("order", order),
+        None if steps is None else integer("steps", steps),
+        choice("gel", gel, _GELS),
+        thread_count(threads),
+    )
+
+
+def run(
+    call: Callable[..., core.Solution],
+    kernel: Kernel,
+    grid: Grid | None,
+    initial: Particles | None,
+    t: ArrayLike,
+    options: core.Options,
+    source: Source | Particles | None,
+    sink: Sink | None,
+    progress: Progress | None,
+) -> Solution:
+    """Pass the remaining arguments to one of the core's solves, and wrap what comes back."""
+    start = as_particles("initial", initial, grid)
+    times = _values.vector("t", np.atleast_1d(t))
+    data = [start] if source is None else [start, *add_source(options, source, grid)]
+    if callable(sink):
+        options.set_sink(of_size(sink, "the sink"))
+    elif _values.is_number(sink):
+        options.set_uniform_sink(_values.number("sink", sink))
+    elif sink is not None:
+        raise TypeError(f"sink must be a rate or a function of size, not {type(sink).__name__}")
+
+    si = kernel._si or any(distribution._si for distribution in data)
+    bins = next((d._bins for d in data if d._bins is not None), None)
+    try:
+        with reporter(progress) as listener:
+            result = call(start._core, times.tolist(), options, listener)
+    except SolverError as error:
+        if error.solution is not None:
+            error.solution = Solution(error.solution._core, si, bins)
+        raise
+    for message in result.warnings():
+        warn_inaccurate(message)
+    return Solution(result, si, bins)
