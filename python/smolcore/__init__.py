@@ -11,11 +11,10 @@ from smolcore._errors import AccuracyWarning, GelationError, SolverError
 from smolcore._grids import DiscreteGrid, GeometricGrid, Grid, UniformGrid
 from smolcore._kernel import Kernel
 from smolcore._reader import read_distribution
-from smolcore._solution import Solution
+from smolcore._solution import Solution, load
 from smolcore._solve import gel_time, solve
 from smolcore._solver import Solver, star
 from smolcore._source import Source
-from smolcore._storage import load
 
 __version__: str = _core.__version__
 

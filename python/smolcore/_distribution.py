@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from smolcore import _core as core
 from smolcore import _values
 from smolcore._callables import name_of, of_size
 from smolcore._kernel import Kernel
+from smolcore._per_decade import Weight, per_decade
 from smolcore._values import Floats
 
 _Terms = tuple[tuple[float, "Distribution"], ...]
@@ -106,36 +105,19 @@ class Distribution:
         These are values at `diameters`, or averages over the bins between `edges`, or with neither
         argument averages over the bins that the data came in.
         """
-        return self._per_decade("number", diameters, edges)
+        return per_decade(self, "number", diameters, edges)
 
     def dV_dlogDp(
         self, diameters: ArrayLike | None = None, *, edges: ArrayLike | None = None
     ) -> Floats:
         """Return the volume per unit log10 of diameter, with arguments as for `dN_dlogDp`."""
-        return self._per_decade("volume", diameters, edges)
+        return per_decade(self, "volume", diameters, edges)
 
-    def _per_decade(
-        self, weight: str, diameters: ArrayLike | None, edges: ArrayLike | None
-    ) -> Floats:
-        if diameters is not None:
-            if edges is not None:
-                raise TypeError("give diameters or edges, not both")
-            x = math.pi / 6 * self._in_metres("diameters", diameters) ** 3
-            return 3 * math.log(10) * self(x) * (x if weight == "number" else x * x)
-        if edges is None:
-            if self._bins is None:
-                raise TypeError("this distribution has no bins of its own; give diameters or edges")
-            edges = self._bins[1]
-        cuts = self._in_metres("edges", _values.vector("edges", edges))
-        if not cuts.all():
-            raise ValueError("edges must be positive: a bin from 0 has no width in log diameter")
-        return self._core.amounts_in(cuts, weight) / np.diff(np.log10(cuts))
+    def _number_density(self, x: Floats) -> Floats:
+        return self(x)
 
-    def _in_metres(self, name: str, diameters: ArrayLike) -> Floats:
-        values = _values.sizes(name, diameters)
-        if self._si and values.any() and (least := values[values > 0].min()) > 0.1:
-            raise ValueError(f"{name} must be in metres, but start at {least:g}; 100 nm is 100e-9")
-        return values
+    def _amounts_in(self, diameter_edges: Floats, weight: Weight) -> Floats:
+        return self._core.amounts_in(diameter_edges, weight)
 
     def __add__(self, other: Callable[..., Any]) -> Distribution:
         if not _is_distribution_like(other):

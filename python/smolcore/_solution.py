@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from smolcore import _core as core
-from smolcore import _values
+from smolcore import _plot, _storage, _values, _xarray, aerosol
 from smolcore._callables import of_size
 from smolcore._distribution import Distribution
 from smolcore._errors import warn_inaccurate
-from smolcore._grids import Grid, wrap_grid
+from smolcore._grids import DiscreteGrid, Grid, wrap_grid
+from smolcore._per_decade import Weight, per_decade
 from smolcore._stats import Stats
 from smolcore._values import Floats
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
 
 class Solution:
-    """The distribution at each output time. Its arrays are read-only."""
+    """The distribution at each output time. Its arrays are read-only.
+
+    The methods that speak of diameters take x to be the volume of a sphere.
+    """
 
     def __init__(
         self,
@@ -129,11 +139,160 @@ class Solution:
         """Return the integral of f(x) g(x) at each time, for a smooth function f."""
         return self._core.integrate(of_size(f, "the function"))
 
+    def total_number(self) -> Floats:
+        """Return the number concentration at each time; in SI, per m³."""
+        return self.moment(0)
+
+    def total_volume(self) -> Floats:
+        """Return the volume of all particles at each time, without the gel; in SI, m³ per m³."""
+        return self.moment(1)
+
+    def geometric_mean_diameter(self) -> Floats:
+        """Return the geometric mean diameter at each time; NaN if the number is 0 or infinite."""
+        return np.exp((self._log_size_statistics()[0] + np.log(6 / np.pi)) / 3)
+
+    def geometric_std(self) -> Floats:
+        """Return the geometric standard deviation of the diameter at each time, by number."""
+        return np.exp(np.sqrt(self._log_size_statistics()[1]) / 3)
+
+    @property
+    def diameters(self) -> Floats | None:
+        """The midpoints of the bins that the data came in; None if it had none."""
+        return None if self._bins is None else _values.vector("diameters", self._bins[0])
+
+    @property
+    def diameter_edges(self) -> Floats | None:
+        """The edges of the bins that the data came in; None if it had none."""
+        return None if self._bins is None else _values.vector("edges", self._bins[1])
+
+    def dN_dlogDp(
+        self, diameters: ArrayLike | None = None, *, edges: ArrayLike | None = None
+    ) -> Floats:
+        """Return the number per unit log10 of diameter, with a row for each time.
+
+        These are values at `diameters`, or averages over the bins between `edges`, or with neither
+        argument averages over the bins that the data came in. For values at `diameters` on a
+        discrete grid, each size is spread halfway to its neighbours.
+        """
+        return per_decade(self, "number", diameters, edges)
+
+    def dV_dlogDp(
+        self, diameters: ArrayLike | None = None, *, edges: ArrayLike | None = None
+    ) -> Floats:
+        """Return the volume per unit log10 of diameter, with arguments as for `dN_dlogDp`."""
+        return per_decade(self, "volume", diameters, edges)
+
+    def plot(self, panel: _plot.Panel | None = None, *, ax: Axes | None = None) -> Figure:
+        """Draw the solution with matplotlib, and return the figure.
+
+        Args:
+            panel: "number" or "mass" for that distribution at each time, or "moments". By default
+                all three are drawn side by side, or the first if `ax` is given.
+            ax: The axes to draw in, in place of a new figure.
+        """
+        return _plot.plot(self, panel, ax)
+
+    def to_xarray(self) -> Dataset:
+        """Return a copy as an xarray Dataset over `t` and `x`, with units where they are known."""
+        return _xarray.to_xarray(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution to exactly this path, for `smolcore.load`.
+
+        A file that is already there is replaced in one step, or not at all.
+        """
+        diameters, edges = self._bins or (None, None)
+        terms = {"si": self._si, "diameters": diameters, "diameter_edges": edges}
+        _storage.write_state(path, self._state | terms)
+
+    def __repr__(self) -> str:
+        seconds, per_air = (" s", " m⁻³") if self._si else ("", "")
+        mass, fraction = ("volume", " m³/m³") if self._si else ("mass", "")
+        count = f" ({len(self.t)} times)" if len(self.t) > 1 else ""
+        error = "not estimated on a given grid" if self.error is None else f"{self.error:.1e}"
+        lines = [
+            ("t", _span(self.t) + seconds + count),
+            ("grid", f"{self.grid!r}, {len(self.grid)} nodes"),
+            ("number", _span(self._core.moment(0)[0]) + per_air),
+            (mass, _span(self._core.moment(1)[0]) + fraction),
+        ]
+        for name in ("gel", "escaped"):
+            if (values := self._array(f"{name}_mass")).any():
+                lines.append((name, _span(values) + fraction))
+        lines += [("error", error), ("method", f"{self.stats.method}, {self.stats.steps} steps")]
+        lines += [("warning", text) for text in self._core.warnings()]
+        return "<Solution" + "".join(f"\n  {name:8}{text}" for name, text in lines) + ">"
+
+    @property
+    def _is_discrete(self) -> bool:
+        return isinstance(self.grid, DiscreteGrid)
+
+    def _number_density(self, x: Floats) -> Floats:
+        if not self._is_discrete:
+            return self.evaluate(x)
+        unit = self.x[0]
+        index = np.atleast_1d(np.clip(np.floor(x / unit - 0.5), -1, len(self.x))).astype(int)
+        inside = (index >= 0) & (index < len(self.x))
+        density: Floats = self.density[:, index * inside] * inside / unit
+        return density
+
+    def _amounts_in(self, diameter_edges: Floats, weight: Weight) -> Floats:
+        return self.binned(aerosol.volume(diameter_edges), 0 if weight == "number" else 1)
+
+    def _log_size_statistics(self) -> tuple[Floats, Floats]:
+        """The mean and variance of ln x, which are the derivatives of ln M_k at k = 0.
+
+        Unlike sums over the nodes, moments include what lies below the first node.
+        """
+        h = 0.005
+        number = self.moment(0)
+        with np.errstate(all="ignore"):
+            a, b, c, d = (np.log(self._core.moment(i * h)[0] / number) for i in (-2, -1, 1, 2))
+            mean = (8 * (c - b) - (d - a)) / (12 * h)
+            variance = (16 * (b + c) - (a + d)) / (12 * h * h)
+        rounding = 1e-14 / h**2
+        return np.where(np.isfinite(mean), mean, np.nan), np.where(variance < rounding, 0, variance)
+
     def _by_time(self, table: Floats) -> Floats:
         return table.reshape(len(self.t), -1)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._state, self._si, self._bins)
+
+
+def load(path: str | os.PathLike[str]) -> Solution:
+    """Read a solution that `Solution.save` wrote. No code in the file is run.
+
+    A file that is cut off, damaged, foreign or of a newer format raises ValueError.
+
+    >>> sc.solve(sc.kernels.constant(), sc.distributions.exponential(), 1).save("run.npz")
+    >>> later = sc.solve(sc.kernels.constant(), sc.load("run.npz").final, 1)
+    >>> later.moment(0).round(5)
+    array([0.5])
+    """
+    state = {"error": None} | _storage.read_state(path)
+    try:
+        if not isinstance(si := state.get("si"), bool):
+            raise ValueError("it does not say whether it is in SI")
+        return _restore(state, si, _saved_bins(state))
+    except (ValueError, TypeError) as error:
+        raise _storage.damaged(path, error) from error
+
+
+def _saved_bins(state: dict[str, Any]) -> tuple[Floats, Floats] | None:
+    if "diameters" not in state and "diameter_edges" not in state:
+        return None
+    diameters, edges = (
+        _values.vector(name, _values.sizes(name, state.get(name, [])))
+        for name in ("diameters", "diameter_edges")
+    )
+    if len(edges) != len(diameters) + 1 or not (np.diff(edges) > 0).all():
+        raise ValueError("its bins do not fit together")
+    return diameters, edges
+
+
+def _span(values: Floats) -> str:
+    return f"{values[0]:.6g} to {values[-1]:.6g}" if len(values) > 1 else f"{values[0]:.6g}"
 
 
 def _final(solution: Solution) -> core.Distribution:

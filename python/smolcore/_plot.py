@@ -1,0 +1,159 @@
+"""Figures of a solution, drawn with matplotlib."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from smolcore import aerosol
+from smolcore._extras import require
+from smolcore._values import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from smolcore._solution import Solution
+
+Panel = Literal["number", "mass", "moments"]
+
+_PANELS: tuple[Panel, ...] = ("number", "mass", "moments")
+_MAX_CURVES = 30
+_MAX_LEGEND = 9
+_POINTS = 600
+_VISIBLE = 1e-3  # of a curve's own peak
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """One unit of an axis: its value in the solution's units, and its name."""
+
+    value: float
+    name: str
+
+    def label(self, quantity: str) -> str:
+        return f"{quantity} ({self.name})" if self.name else quantity
+
+
+def plot(solution: Solution, panel: Panel | None, ax: Axes | None) -> Figure:
+    if panel is not None and panel not in _PANELS:
+        raise ValueError(f"panel must be one of {', '.join(map(repr, _PANELS))}, not {panel!r}")
+    pyplot = require("matplotlib.pyplot", "plot()")
+    if ax is not None and not isinstance(ax, pyplot.Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    panels = _PANELS if panel is None and ax is None else (panel or "number",)
+    if ax is None:
+        size = (3.9 * len(panels) + 0.3, 3.4)
+        axes = pyplot.subplots(1, len(panels), figsize=size, layout="constrained", squeeze=False)
+    for i, name in enumerate(panels):
+        current = axes[1][0, i] if ax is None else ax
+        if name == "moments":
+            _draw_moments(current, solution)
+        else:
+            _draw_distribution(current, solution, name, pyplot, with_key=i == 0)
+    figure: Any = current.figure
+    root: Figure = figure.figure  # that of a subfigure is the whole
+    return root
+
+
+def _time_scale(solution: Solution) -> _Scale:
+    if not solution._si:
+        return _Scale(1, "")
+    scales = (_Scale(86400, "d"), _Scale(3600, "h"), _Scale(60, "min"))
+    return next((s for s in scales if solution.t[-1] >= 3 * s.value), _Scale(1, "s"))
+
+
+def _draw_distribution(
+    ax: Axes, solution: Solution, panel: Panel, pyplot: Any, *, with_key: bool
+) -> None:
+    shown = np.unique(np.linspace(0, len(solution.t) - 1, _MAX_CURVES).round().astype(int))
+    x, per_decade = _curves(solution, shown, panel)
+    if solution._si:
+        diameters = aerosol.diameter(x)
+        length = _Scale(1e-9, "nm") if diameters[0] * diameters[-1] < 1e-12 else _Scale(1e-6, "µm")
+        unit = _Scale(1e6, "cm⁻³") if panel == "number" else _Scale(1e-12, "µm³ cm⁻³")
+        x, per_decade = diameters / length.value, 3 * per_decade / unit.value
+        name = "dN/dlogDp" if panel == "number" else "dV/dlogDp"
+        ax.set(xlabel=length.label("diameter Dp"), ylabel=unit.label(name))
+    else:
+        ax.set(xlabel="size x", ylabel=f"{panel} per decade of x")
+
+    time = _time_scale(solution)
+    times = solution.t[shown] / time.value
+    has_legend = len(shown) <= _MAX_LEGEND
+    colours = pyplot.cm.ScalarMappable(pyplot.Normalize(times[0], times[-1]), "viridis")
+    for i, curve in enumerate(per_decade):
+        colour = colours.cmap(0.9 * i / max(len(shown) - 1, 1))
+        ax.plot(
+            x,
+            curve,
+            color=colour if has_legend else colours.to_rgba(times[i]),
+            label=f"t = {times[i]:.4g} {time.name}".strip(),
+            marker="." if solution._is_discrete and len(x) < 60 else None,
+        )
+    ax.set_xscale("log")
+    _scale_values(ax, per_decade)
+    if with_key and has_legend:
+        ax.legend(fontsize="small", frameon=False)
+    elif with_key:
+        ax.figure.colorbar(colours, ax=ax, label=time.label("time"))
+
+
+def _curves(solution: Solution, shown: Any, panel: Panel) -> tuple[Floats, Floats]:
+    """Sizes, and the number or mass per decade of size, over the range where it can be seen."""
+    nodes = solution.x
+    power = 1 if panel == "number" else 2
+    picked = np.unique(np.geomspace(1, len(nodes), 20 * _POINTS).round().astype(int)) - 1
+    x = nodes[picked]
+    density = solution.density[np.ix_(shown, picked)]
+    weighted = density * x**power
+    visible = np.flatnonzero(
+        (weighted > _VISIBLE * weighted.max(axis=1, keepdims=True)).any(axis=0)
+    )
+    if len(visible):
+        kept = slice(max(visible[0] - 1, 0), visible[-1] + 2)
+        x, density = x[kept], density[:, kept]
+    if solution._is_discrete:
+        density = density / nodes[0]
+    elif len(x) < _POINTS and len(solution.t) <= 1000:
+        x = np.geomspace(x[0], x[-1], _POINTS)
+        density = solution.evaluate(x)[shown]
+    return x, math.log(10) * density * x**power
+
+
+def _scale_values(ax: Axes, curves: Floats) -> None:
+    """A linear axis, unless it would flatten some of the curves."""
+    peaks = curves.max(axis=1)
+    peaks = peaks[peaks > 0]
+    if len(peaks) and peaks.max() > 30 * peaks.min():
+        ax.set(yscale="log", ylim=(max(peaks.min() / 30, peaks.max() * 1e-15), peaks.max() * 2))
+    else:
+        ax.set_ylim(bottom=0)
+        ax.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True)
+
+
+def _draw_moments(ax: Axes, solution: Solution) -> None:
+    time = _time_scale(solution)
+    series = [("number M₀", 0, "m⁻³"), ("volume M₁" if solution._si else "mass M₁", 1, "m³ m⁻³")]
+    for name, k, unit in [*series, ("M₂", 2, "m⁶ m⁻³")]:
+        values, doubt = solution._core.moment(k)
+        usable = np.isfinite(values) & (values > 0)
+        if not usable.any():
+            continue
+        first = values[usable][0]
+        label = f"{name} / {first:.3g} {unit if solution._si else ''}".strip()
+        ax.plot(
+            solution.t[usable] / time.value,
+            values[usable] / first,
+            linestyle=":" if doubt else "-",
+            marker="o" if len(values) <= _MAX_CURVES else None,
+            markersize=3,
+            label=label + (" (less accurate)" if doubt else ""),
+        )
+    ax.set(xlabel=time.label("time"), ylabel="moment over its first value")
+    if ax.lines:
+        ax.set_yscale("log")
+        ax.legend(fontsize="small", frameon=False)
