@@ -257,12 +257,13 @@ class LatticeProduct final : public Product {
     }
     folds = std::floor(std::min(
         {folds, steepest_tilt, size * profile.safe_tilt(tolerance_, window.size, keep_end_)}));
+    const std::size_t end = keep_end_ < last_end_ ? last_end_ : profile.end(tolerance_);
     const std::size_t faint = std::min(profile.begin(tolerance_), keep_begin_);
 
     move_to(window, values);  // `profile` and `values` may be gone after this
     // A single-precision tilt times a node's index is exact, and so its exponential is accurate.
     if (sum_ == &fft_) fft_.set_tilt(static_cast<float>(folds / size));
-    fft_.set_occupied(std::min(last_end_, window.size));
+    fft_.set_occupied(std::min(end, window.size));
     if (faint > dead_ && small_sizes_are_fastest()) {
       double* const state = slots_[0];
       const double dropped = mass_of({state, faint}, 0);

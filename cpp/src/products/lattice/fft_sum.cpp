@@ -13,8 +13,10 @@ namespace {
 /// No entry of the convolution of f and g is off by more than this times |f| |g|.
 constexpr double relative_noise = 4 * std::numeric_limits<double>::epsilon();
 
-/// Past this many bytes, spectra are made anew for each use instead of being kept.
-constexpr double spectra_budget = 4.0 * (1U << 30U);
+/// Spectra are kept as long as all buffers together take at most this many bytes, or this many
+/// for each node if that is more. The rest are made anew for each use.
+constexpr double total_budget = 6e9;
+constexpr double budget_per_node = 360;
 /// With one or two factors, as in a single product, keeping saves next to nothing.
 constexpr double single_product_budget = 128.0 * (1U << 20U);
 
@@ -48,13 +50,16 @@ void FftSum::prepare(std::shared_ptr<const FactorTable> table, std::size_t facto
 void FftSum::provide_spectra(std::size_t factors) {
   const std::size_t size = transform_->spectrum_size();
   const std::size_t slot_size = std::max<std::size_t>(1, rank()) * size;
-  const double budget = factors <= 2 ? single_product_budget : spectra_budget;
+  const auto nodes = static_cast<double>(slots_.size());
+  const double others =
+      least_bytes(transform_->length()) + (8 * static_cast<double>(slots_.count()) * nodes);
+  const double room = std::max(total_budget, budget_per_node * nodes) - others -
+                      (8 * static_cast<double>(rank()) * nodes);
+  const double budget = factors <= 2 ? single_product_budget : std::max(0.0, room);
   kept_ = std::min(factors, static_cast<std::size_t>(budget / 8) / slot_size);
   if (kept_ * slot_size > spectra_.capacity()) {
     if (spectra_.capacity() > (std::size_t{1} << 24U)) spectra_ = {};  // not to count it twice
     // Slots that were just allocated do not count as used until they are written.
-    const double others =
-        least_bytes(transform_->length()) + static_cast<double>(8 * slots_.count() * slots_.size());
     while (kept_ > 0 && !fits_in_memory(others + static_cast<double>(8 * kept_ * slot_size))) {
       kept_ = kept_ * 3 / 4;
     }
