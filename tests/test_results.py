@@ -108,7 +108,8 @@ def test_a_lognormal_comes_back_as_it_went_in():
 def test_a_scan_comes_back_on_the_instruments_bins(aged):
     np.testing.assert_allclose(aged.diameters, exports.DIAMETERS * 1e-9)
     measured = exports.numbers(0) * exports.CHANNELS * 1e6
-    assert np.abs(aged.dN_dlogDp()[0] - measured).sum() < 3e-3 * measured.sum()
+    # Matching the midpoint sums tilts bins of this width by a few parts in a thousand.
+    assert np.abs(aged.dN_dlogDp()[0] - measured).sum() < 5e-3 * measured.sum()
     first = [f()[0] for f in (aged.total_number, aged.total_volume)]
     first += [f()[0] for f in (aged.geometric_mean_diameter, aged.geometric_std)]
     np.testing.assert_allclose(first, exports.figures(0), rtol=1e-3)

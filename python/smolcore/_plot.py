@@ -14,6 +14,7 @@ from smolcore._values import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
     from smolcore._solution import Solution
@@ -95,6 +96,7 @@ def _draw_distribution(
             marker="." if solution._is_discrete and len(x) < 60 else None,
         )
     ax.set_xscale("log")
+    _label_plainly(ax.xaxis)
     _scale_values(ax, per_decade)
     if with_key and has_legend:
         ax.legend(fontsize="small", frameon=False)
@@ -122,6 +124,17 @@ def _curves(solution: Solution, shown: Any, panel: Panel) -> tuple[Floats, Float
         x = np.geomspace(x[0], x[-1], _POINTS)
         density = solution.evaluate(x)[shown]
     return x, math.log(10) * density * x**power
+
+
+def _label_plainly(axis: Axis) -> None:
+    """On a short logarithmic axis, write 20, 50, 100: labels such as 2 × 10¹ would overlap."""
+    ticker = require("matplotlib.ticker", "plot()")
+    low, high = axis.get_view_interval()
+    if high < 300 * low:
+        steps = ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(4)
+        axis.set_major_locator(steps)
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _scale_values(ax: Axes, curves: Floats) -> None:
@@ -156,4 +169,11 @@ def _draw_moments(ax: Axes, solution: Solution) -> None:
     ax.set(xlabel=time.label("time"), ylabel="moment over its first value")
     if ax.lines:
         ax.set_yscale("log")
-        ax.legend(fontsize="small", frameon=False)
+        low, high = ax.get_ylim()
+        ax.set_ylim(min(low, 0.9), max(high, 1.1))  # so that rounding does not fill the axis
+        _label_plainly(ax.yaxis)
+        ax.legend(fontsize="small", framealpha=0.9)
+    later = solution.t[solution.t > 0] / time.value
+    if len(later) > 2 and later[-1] > 20 * np.median(later[:-1]):  # times that span decades
+        ax.set_xscale("symlog", linthresh=later[0], linscale=0.5)
+        ax.set_xlim(solution.t[0] / time.value, 1.5 * later[-1])

@@ -202,7 +202,8 @@ class Solution:
         A file that is already there is replaced in one step, or not at all.
         """
         diameters, edges = self._bins or (None, None)
-        terms = {"si": self._si, "diameters": diameters, "diameter_edges": edges}
+        # A required entry comes last, so that a shortened list of entries cannot pass for whole.
+        terms = {"diameters": diameters, "diameter_edges": edges, "si": self._si}
         _storage.write_state(path, self._state | terms)
 
     def __repr__(self) -> str:

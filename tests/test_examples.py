@@ -1,0 +1,73 @@
+import runpy
+from pathlib import Path
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from scipy import special
+
+mpl.use("agg")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    def run(name):
+        names = runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+        assert (tmp_path / f"{name}.png").stat().st_size > 5000
+        return names
+
+    monkeypatch.chdir(tmp_path)
+    yield run
+    plt.close("all")
+
+
+def test_every_example_is_run_and_has_a_picture():
+    page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
+    for script in (ROOT / "examples").glob("*.py"):
+        assert f"test_{script.stem}" in globals()
+        assert f"(images/{script.stem}.png)" in page
+        assert (ROOT / "docs" / "images" / f"{script.stem}.png").exists()
+
+
+def test_chamber_ageing(run):
+    names = run("chamber_ageing")
+    sol, volume = names["sol"], names["measured"].total_volume()
+    np.testing.assert_allclose(sol.total_volume() + sol.removed_mass, volume, rtol=1e-6)
+    loss = sol.integrate(lambda x: x * names["wall_loss"](x))
+    expected = np.diff(sol.t) @ (loss[1:] + loss[:-1]) / 2
+    assert sol.removed_mass[-1] == pytest.approx(expected, rel=0.02, abs=0)
+
+
+def test_rain_formation(run):
+    names = run("rain_formation")
+    np.testing.assert_allclose(names["sol"].total_volume(), 1e-6, rtol=1e-4)
+    assert names["rain"][2] < 1e-3
+    assert 0.7 < names["rain"][-1] < 0.9
+
+
+def test_nucleation_burst(run):
+    names = run("nucleation_burst")
+    sol = names["sol"]
+    formed = 5e8 * 900 * np.sqrt(2 * np.pi) * special.ndtr(4)
+    volume = formed * names["new_particle"].total_volume()
+    assert sol.added_mass[-1] == pytest.approx(volume, rel=2e-4, abs=0)
+    assert 3600 < sol.t[sol.total_number().argmax()] < 5400
+
+
+def test_polymer_gelation(run):
+    names = run("polymer_gelation")
+    assert names["t_gel"] == pytest.approx(1 / 3, rel=1e-5)
+    reacted = 3 * names["times"] / (1 + 3 * names["times"])
+    np.testing.assert_allclose(names["before"].density[:, 0], (1 - reacted) ** 3, rtol=1e-5)
+    stockmayer, flory = (names["after"][gel].gel_mass for gel in ("stockmayer", "flory"))
+    assert flory[8] < 1e-6
+    assert 0.5 < stockmayer[-1] < flory[-1] < 1
+
+
+def test_own_kernel(run):
+    names = run("own_kernel")
+    np.testing.assert_allclose(names["sol"].moment(1), 2, rtol=1e-6)
+    assert (names["sol"].moment(0)[1:] > names["always_sticking"].moment(0)[1:]).all()
