@@ -79,6 +79,17 @@ def test_bad_arguments(s, error):
         trees.bernstein_transform(solution.density, 1)
 
 
+def test_sizes_below_the_grid_are_not_dropped_in_silence():
+    singular = sc.solve(sc.kernels.multiplicative(), lambda x: np.exp(-x) / x, [0, 0.1])
+    assert trees.bernstein_transform(singular, 100)[0] == pytest.approx(np.log(101), rel=1e-6)
+    grid = sc.UniformGrid(60, 4096)
+    uniform = sc.solve(sc.kernels.constant(), lambda x: np.exp(-x), 1, grid=grid)
+    assert trees.bernstein_transform(uniform, 1) == pytest.approx([0.4], rel=1e-4)
+    for solution in (singular, uniform):
+        with pytest.warns(sc.AccuracyWarning, match="below the grid"):
+            trees.bernstein_transform(solution, [1, 1e30])
+
+
 def test_the_manual_shows_what_its_code_prints(capsys):
     page = (Path(__file__).parents[1] / "docs" / "trees.md").read_text(encoding="utf-8")
     namespace = {}

@@ -1,8 +1,12 @@
 """The transforms under which coagulation becomes an equation dg/dt = g * g in one variable."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from smolcore._errors import warn_inaccurate
+from smolcore._grids import DiscreteGrid, UniformGrid
 from smolcore._solution import Solution
 
 Floats = NDArray[np.float64]
@@ -38,17 +42,35 @@ def _transform(solution: Solution, s: ArrayLike, power: int) -> Floats:
     if not (rates >= 0).all():
         raise ValueError(f"s must be 0 or more, not {rates[~(rates >= 0)][0]}")
 
-    def integral(rate: float) -> Floats:
-        if rate == np.inf:
-            return solution.moment(power)
-
-        def weight(x: Floats) -> Floats:
-            with np.errstate(over="ignore"):
-                return -np.expm1(-rate * x) * x**power
-
-        return solution.integrate(weight)
-
     result = np.empty((len(solution.t), *rates.shape))
+    unresolved = []
     for index, rate in np.ndenumerate(rates):
-        result[(slice(None), *index)] = integral(float(rate))
+        if rate == np.inf:
+            values = solution.moment(power)
+        else:
+            values = solution.integrate(functools.partial(_weight, rate, power))
+            if _feels_the_first_node(solution, rate, power, values):
+                unresolved.append(rate)
+        result[(slice(None), *index)] = values
+    if unresolved:
+        warn_inaccurate(
+            f"from s = {min(unresolved):g} on, the transform depends on sizes below the grid's "
+            f"first node, {solution.x[0]:g}; solve on a grid that reaches well below 1/s"
+        )
     return result
+
+
+def _weight(rate: float, power: int, x: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return -np.expm1(-rate * x) * x**power
+
+
+def _feels_the_first_node(solution: Solution, rate: float, power: int, values: Floats) -> bool:
+    """Whether the sizes below the first node hold a share of the integral that is not resolved."""
+    first = solution.x[:1]
+    if isinstance(solution.grid, DiscreteGrid):
+        return False
+    if isinstance(solution.grid, UniformGrid) and rate < 0.1 / first[0]:
+        return False  # its sum is an integral from 0 as long as the weight is smooth
+    share = first * solution.density[:, 0] * _weight(rate, power, first)
+    return bool((share > max(1e-5, 10 * (solution.error or 0)) * np.abs(values)).any())
