@@ -128,9 +128,10 @@ Extent::Range Extent::range_of(const Population& population, double share_below,
   const auto by_mass = [](double /*size*/) { return 1.0; };
 
   // A number or second moment that converges very slowly is followed only so far.
-  double low = size_at(true, share_below / 10, by_mass);
+  double low = size_at(true, share_below / 3, by_mass);
   if (population.finite_number) {
-    const double by_number = size_at(true, share_below, [](double size) { return 1 / size; });
+    const double by_number =
+        size_at(true, number_allowance * share_below, [](double size) { return 1 / size; });
     low = std::clamp(by_number, 1e-20 * low, low);
   }
   double high = size_at(false, share_above, by_mass);

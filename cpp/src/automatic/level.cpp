@@ -53,7 +53,7 @@ Course LevelGrid::run(std::span<const double> times, Stepping stepping, double w
 
   const auto product = make_geometric_product(
       problem_.kernel, nodes_,
-      {std::max(0.1 * level_.tolerance, 1e-16), true, [this] { problem_.progress.poll(); }});
+      {std::max(10 * level_.tolerance, 1e-16), true, [this] { problem_.progress.poll(); }});
   stepping.tolerance = level_.tolerance;
   bool is_outgrown = false;
   const auto within_grid = [&](long double t) {
@@ -66,7 +66,7 @@ Course LevelGrid::run(std::span<const double> times, Stepping stepping, double w
   Course course = detail::run(
       problem_, nodes_, *product,
       {[this](const Distribution& distribution) { return enter(distribution); }, stepping, times,
-       std::max(1e-3 * level_.tolerance, 1e-16), work_limit, within_grid});
+       std::max(1e-2 * level_.tolerance, 1e-16), work_limit, within_grid});
   course.ran_out_of_work = course.ran_out_of_work || is_outgrown;
   return course;
 }

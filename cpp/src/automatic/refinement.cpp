@@ -99,7 +99,8 @@ class Refinement {
         if (number > 0)
           share = std::max(share, profile.number(0) / profile.nodes.spacing() / number);
       }
-      if (share <= 100 * result.level.tolerance || result.level.depth > 1e12) break;
+      share /= Extent::number_allowance;
+      if (share <= 10 * result.level.tolerance || result.level.depth > 1e12) break;
       Level deeper = result.level;
       deeper.depth *= share / deeper.tolerance;
       if (extent_.range(deeper.tolerance / deeper.depth, 1).low > result.record.nodes.x(0) / 2)

@@ -34,11 +34,11 @@ struct Course {
     std::vector<double> values;
     Ledger ledger;
   };
-  std::vector<Output> outputs;
-  Effort effort;
-  Stats stats;
+  std::vector<Output> outputs{};
+  Effort effort{};
+  Stats stats{};
   /// Empty, or why the run stopped short.
-  std::string failure;
+  std::string failure{};
   bool ran_out_of_work = false;
 
   /// The number of nodes that any output reaches.

@@ -1,6 +1,7 @@
 #include "products/geometric.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -28,6 +29,7 @@ class GeometricProduct final : public Product {
     rates_.resize(index(factors));
     terms_.reserve(index(4 * factors + 8));
     allocate();
+    if (whole_grid_) tabulate_weights();
   }
 
   void load(std::span<const double> values, const WindowRule& rule) override {
@@ -114,22 +116,28 @@ class GeometricProduct final : public Product {
     return sums;
   }
 
+  // Where sizes grow by small partners, mass is carried along the grid. The waves that this excites
+  // are slower than the sum of the rates, and the error control keeps them small.
   [[nodiscard]] double fastest_rate() const override {
     double fastest = 0;
-    for (std::ptrdiff_t i = low(); i < high(); ++i) {
-      const double* const rates = state_rates(i);
-      double sum = 0;
-      for (std::ptrdiff_t row = 0; row < spread().rows; ++row) sum += std::abs(rates[row * block]);
-      fastest = std::max(fastest, sum);
+    for (std::ptrdiff_t start = low() / block * block; start < high(); start += block) {
+      const double* const rates = state_rates(start);
+      std::array<double, block> sums{};
+      for (std::ptrdiff_t row = 0; row < spread().rows; ++row) {
+        for (std::size_t lane = 0; lane < block; ++lane) {
+          sums[lane] += std::abs(rates[index(row * block) + lane]);
+        }
+      }
+      for (std::ptrdiff_t i = std::max(start, low()); i < std::min(start + block, high()); ++i) {
+        const double own = std::abs(rates[spread().own_row * block + i - start]);
+        fastest = std::max(fastest, own + 0.45 * (sums[index(i - start)] - own));
+      }
     }
     return fastest;
   }
 
   void jacobian(double* matrix, std::size_t stride) override {
-    if (weight_rows_extent_ != tables_->extent()) {
-      weight_rows_extent_ = tables_->extent();
-      weight_rows_ = tables_->spreading().rows(weight_rows_extent_);
-    }
+    tabulate_weights();
     const double* const mass = masses(0);
     double* const uptake = flux_.data();  // the mass of node i that meets a unit of mass on j
     std::fill_n(uptake + high(), block, 0.0);
@@ -187,6 +195,12 @@ class GeometricProduct final : public Product {
   [[nodiscard]] const double* state_rates(std::ptrdiff_t node) const {
     const std::ptrdiff_t blocks = node / block - low() / block;
     return &rates_[0][index(blocks * spread().rows * block + node % block)];
+  }
+
+  void tabulate_weights() {
+    if (weight_rows_extent_ == tables_->extent()) return;
+    weight_rows_extent_ = tables_->extent();
+    weight_rows_ = tables_->spreading().rows(weight_rows_extent_);
   }
 
   void allocate() {

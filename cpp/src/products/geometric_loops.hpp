@@ -25,6 +25,10 @@ struct Spread {
   std::size_t band_count;
   /// Partners this many nodes below, or more, are distant.
   std::ptrdiff_t near;
+  /// From these distances on, fewer powers are enough.
+  std::ptrdiff_t cubic;
+  std::ptrdiff_t quadratic;
+  std::ptrdiff_t linear;
   std::ptrdiff_t rows;
   std::ptrdiff_t own_row;
   int stencil;

@@ -28,6 +28,28 @@ inline Vector load(const double* from) { return *reinterpret_cast<const Vector*>
 inline void store(double* to, Vector value) { *reinterpret_cast<Vector*>(to) = value; }
 inline std::ptrdiff_t least(std::ptrdiff_t a, std::ptrdiff_t b) { return a < b ? a : b; }
 
+/// The sums of neighbouring lanes: those of a, then those of b.
+inline Vector pair_sums(Vector a, Vector b) {
+#if defined(__AVX512F__)
+  return Vector{a[0], a[2], a[4], a[6], b[0], b[2], b[4], b[6]} +
+         Vector{a[1], a[3], a[5], a[7], b[1], b[3], b[5], b[7]};
+#elif defined(__AVX2__)
+  return Vector{a[0], a[2], b[0], b[2]} + Vector{a[1], a[3], b[1], b[3]};
+#else
+  return Vector{a[0], b[0]} + Vector{a[1], b[1]};
+#endif
+}
+
+/// With Count = lanes, lane i is the sum of the i-th vector at `from`.
+template <std::ptrdiff_t Count>
+inline Vector lane_sums(const double* from) {
+  if constexpr (Count == 1) {
+    return load(from);
+  } else {
+    return pair_sums(lane_sums<Count / 2>(from), lane_sums<Count / 2>(from + Count / 2 * lanes));
+  }
+}
+
 /// Calls body.operator()<n>(first) on groups of n <= most_channels that cover `count` channels.
 template <class Body>
 inline void in_groups(std::ptrdiff_t count, Body body) {
@@ -105,29 +127,34 @@ inline void pass_columns(const Spread& spread, const Panel& panel, std::ptrdiff_
   const auto lose = [&](std::ptrdiff_t j, Vector a, Vector b) {
     store(losses + j * lanes, load(losses + j * lanes) + a * own_a + b * own_b);
   };
-  const auto gather = [&](std::ptrdiff_t j, Vector a, Vector b) {
-    const double* const powers = spread.far_powers + (start - j + block) * far_degree;
+  const double* const far_powers = spread.far_powers + (start + block) * far_degree;
+  const std::ptrdiff_t first_near = node - spread.near + 1;
+  std::ptrdiff_t j = low;
+  // `Masked` columns are distant for some lanes only.
+  const auto gather = [&]<int Degree, bool Masked>(std::ptrdiff_t end) {
+    for (; j < end; ++j, kernel += block) {
+      Vector a = load(kernel);
+      Vector b = load(kernel + lanes);
+      const double partners = number[j];
+      lose(j, a, b);
+      a *= partners;
+      b *= partners;
+      if constexpr (Masked) {
+        a *= load(ramp + block - 1 + first_near - j);
+        b *= load(ramp + block - 1 + first_near - j + lanes);
+      }
 #pragma GCC unroll 6
-    for (int q = 0; q < far_degree; ++q) {
-      moments[q][0] += powers[q] * a;
-      moments[q][1] += powers[q] * b;
+      for (int q = 0; q < Degree; ++q) {
+        moments[q][0] += far_powers[q - j * far_degree] * a;
+        moments[q][1] += far_powers[q - j * far_degree] * b;
+      }
     }
   };
-
-  std::ptrdiff_t j = low;
-  for (; j <= node - spread.near; ++j, kernel += block) {
-    const Vector a = load(kernel);
-    const Vector b = load(kernel + lanes);
-    lose(j, a, b);
-    gather(j, a * number[j], b * number[j]);
-  }
-  for (; j < node + strip - spread.near; ++j, kernel += block) {  // distant for some lanes only
-    const Vector a = load(kernel);
-    const Vector b = load(kernel + lanes);
-    const double* const mask = ramp + block + node - spread.near - j;
-    lose(j, a, b);
-    gather(j, a * number[j] * load(mask), b * number[j] * load(mask + lanes));
-  }
+  gather.template operator()<1, false>(node - spread.linear + 1);
+  gather.template operator()<2, false>(node - spread.quadratic + 1);
+  gather.template operator()<3, false>(node - spread.cubic + 1);
+  gather.template operator()<far_degree, false>(first_near);
+  gather.template operator()<far_degree, true>(first_near + strip - 1);
   for (; j < node + strip - 1; ++j, kernel += block) lose(j, load(kernel), load(kernel + lanes));
 
 #pragma GCC unroll 6
@@ -153,7 +180,7 @@ inline void pass_columns(const Spread& spread, const Panel& panel, std::ptrdiff_
 inline void rates(const Spread& spread, const Panel* panels, std::ptrdiff_t low,
                   std::ptrdiff_t high, const double* number, double* losses, double* rates) {
   const std::ptrdiff_t first = low / block * block;
-  for (std::ptrdiff_t j = low; j < high + block; ++j) store(losses + j * lanes, Vector{});
+  for (std::ptrdiff_t j = first; j < high + block; ++j) store(losses + j * lanes, Vector{});
   for (std::ptrdiff_t start = first; start < high; start += block) {
     const Panel& panel = panels[start / block];
     for (std::ptrdiff_t lane = 0; lane < block; lane += strip) {
@@ -167,12 +194,11 @@ inline void rates(const Spread& spread, const Panel* panels, std::ptrdiff_t low,
       }
     }
   }
-  for (std::ptrdiff_t j = low; j < high; ++j) {
-    Vector parts = load(losses + j * lanes);
-    for (std::ptrdiff_t half = lanes / 2; half > 0; half /= 2) {
-      for (std::ptrdiff_t i = 0; i < half; ++i) parts[i] += parts[i + half];
+  double* own = rates + spread.own_row * block;
+  for (std::ptrdiff_t start = first; start < high; start += block, own += spread.rows * block) {
+    for (std::ptrdiff_t lane = 0; lane < block; lane += lanes) {
+      store(own + lane, load(own + lane) - lane_sums<lanes>(losses + (start + lane) * lanes));
     }
-    rates[((j - first) / block * spread.rows + spread.own_row) * block + j % block] -= parts[0];
   }
 }
 

@@ -28,11 +28,17 @@ double ratio(std::ptrdiff_t distance, double spacing) {
 
 Spreading::Spreading(double spacing, int stencil, std::ptrdiff_t nodes, double tolerance)
     : spacing_(spacing) {
-  // With s = r / h, the first term left out is s^6 / 7! of the first one kept, for a wave of six
-  // nodes; s < 1/2 keeps every distant pair within the first cell.
-  const double largest_s = std::min(0.5, std::pow(5040 * tolerance, 1.0 / far_degree));
-  const double near = std::ceil(-std::log(largest_s * std::min(spacing, 0.3)) / spacing);
-  spread_.near = static_cast<std::ptrdiff_t>(std::min(near, static_cast<double>(nodes + block)));
+  // With s = r / h, the first term left out is s^q / (q + 1)! of the first one kept, for a wave of
+  // six nodes; s < 1/2 keeps every distant pair within the first cell.
+  const auto distance_for_degree = [&](int q) {
+    const double s = std::min(0.5, std::pow(std::tgamma(q + 2) * tolerance, 1.0 / q));
+    const double distance = std::ceil(-std::log(s * std::min(spacing, 0.3)) / spacing);
+    return static_cast<std::ptrdiff_t>(std::min(distance, static_cast<double>(nodes + block)));
+  };
+  spread_.near = distance_for_degree(far_degree);
+  spread_.cubic = distance_for_degree(3);
+  spread_.quadratic = distance_for_degree(2);
+  spread_.linear = distance_for_degree(1);
   spread_.stencil = stencil;
   spread_.own_row = stencil / 2 - 1;
   spread_.rows = stencil + static_cast<std::ptrdiff_t>(std::log1p(1.0) / spacing);

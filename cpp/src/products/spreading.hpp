@@ -28,7 +28,7 @@ class Spreading {
     std::ptrdiff_t end = 0;
     std::vector<double> weights;
   };
-  /// The very weights that the loops apply, for distances below `nodes`.
+  /// The weights that the loops apply, for distances below `nodes`.
   [[nodiscard]] std::vector<Row> rows(std::ptrdiff_t nodes) const;
 
  private:

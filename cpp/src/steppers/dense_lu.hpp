@@ -6,9 +6,9 @@ namespace smolcore::detail {
 
 /// Eigen's LU factorisation with partial pivoting, in place on columns `stride` apart.
 struct DenseLu {
-  void (*factorise)(double* matrix, std::size_t n, std::size_t stride, std::ptrdiff_t* pivots);
-  void (*solve)(const double* matrix, std::size_t n, std::size_t stride,
-                const std::ptrdiff_t* pivots, double* vector);
+  void (*factorise)(double* matrix, std::size_t n, std::size_t stride, int* pivots);
+  void (*solve)(const double* matrix, std::size_t n, std::size_t stride, const int* pivots,
+                double* vector);
 };
 
 /// The build for this processor.

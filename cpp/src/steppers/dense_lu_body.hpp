@@ -17,24 +17,27 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
 using Stride = Eigen::OuterStride<>;
 
-inline void factorise(double* matrix, std::size_t n, std::size_t stride, std::ptrdiff_t* pivots) {
+inline void factorise(double* matrix, std::size_t n, std::size_t stride, int* pivots) {
   const auto size = static_cast<Eigen::Index>(n);
-  Eigen::Map<Eigen::MatrixXd, 0, Stride> map(matrix, size, size,
-                                             Stride(static_cast<Eigen::Index>(stride)));
-  const Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>> lu(map);
-  for (Eigen::Index i = 0; i < size; ++i) pivots[i] = lu.permutationP().indices()[i];
+  // What PartialPivLU calls, without the permutation that it allocates and the norm that it takes.
+  int swaps = 0;
+  Eigen::internal::partial_lu_impl<double, Eigen::ColMajor, int>::blocked_lu(
+      size, size, matrix, static_cast<Eigen::Index>(stride), pivots, swaps);
 }
 
-inline void solve(const double* matrix, std::size_t n, std::size_t stride,
-                  const std::ptrdiff_t* pivots, double* vector) {
+inline void solve(const double* matrix, std::size_t n, std::size_t stride, const int* pivots,
+                  double* vector) {
   const auto size = static_cast<Eigen::Index>(n);
   const Eigen::Map<const Eigen::MatrixXd, 0, Stride> factors(
       matrix, size, size, Stride(static_cast<Eigen::Index>(stride)));
-  Eigen::VectorXd solution(size);
-  for (Eigen::Index i = 0; i < size; ++i) solution[pivots[i]] = vector[i];
+  Eigen::Map<Eigen::VectorXd> solution(vector, size);
+  for (Eigen::Index i = 0; i < size; ++i) {
+    const double value = vector[pivots[i]];
+    vector[pivots[i]] = vector[i];
+    vector[i] = value;
+  }
   factors.triangularView<Eigen::UnitLower>().solveInPlace(solution);
   factors.triangularView<Eigen::Upper>().solveInPlace(solution);
-  for (Eigen::Index i = 0; i < size; ++i) vector[i] = solution[i];
 }
 
 }  // namespace

@@ -40,6 +40,14 @@ Integrator::Integrator(System& system, const Stepping& stepping)
   system.reserve(series_->slots(), series_->factors());
 }
 
+void Integrator::reserve_implicit() {
+  if (system_.product().size() > max_implicit_nodes) return;
+  if (series_) {
+    system_.reserve(std::max(series_->slots(), RosenbrockStepper::slots), series_->factors());
+  }
+  rosenbrock_.allocate();
+}
+
 Stepper& Integrator::stepper() {
   if (implicit_) return rosenbrock_;
   return *series_;
@@ -180,7 +188,7 @@ void Integrator::choose_method(const Step& step, double remaining) {
   stiff_work_ += step.work;
   if (stiff_work_ > patience_ * implicit_cost && remaining > 8 * break_even &&
       system_.product().size() <= max_implicit_nodes) {
-    system_.reserve(std::max(series_->slots(), RosenbrockStepper::slots), series_->factors());
+    reserve_implicit();
     rosenbrock_.propose(break_even);
     implicit_ = true;
     stiff_work_ = 0;

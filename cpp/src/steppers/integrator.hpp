@@ -52,6 +52,9 @@ class Integrator {
   /// Reserves the system's slots. The series allocates nothing after that.
   Integrator(System& system, const Stepping& stepping);
 
+  /// Provides now what implicit steps on the present window would allocate later.
+  void reserve_implicit();
+
   /// Advances slot 0 from time 0 to times.back(). Throws StepFailure.
   void run(std::span<const double> times, Observer& observer);
 

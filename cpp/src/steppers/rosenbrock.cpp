@@ -115,15 +115,20 @@ Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
   }
 }
 
-// The rows are scaled by the norm's weights: the values span many decades, and unscaled pivoting
-// would leave the rounding errors of the largest in the smallest.
-void RosenbrockStepper::factorise(double h) {
+void RosenbrockStepper::allocate() {
   const std::size_t n = system_.dimension();
   stride_ = (n + 7) / 16 * 16 + 8;  // an odd number of cache lines, to spread the columns
   matrix_.resize(stride_ * n);
   vector_.resize(n);
   weights_.resize(n);
   pivots_.resize(n);
+}
+
+// The rows are scaled by the norm's weights: the values span many decades, and unscaled pivoting
+// would leave the rounding errors of the largest in the smallest.
+void RosenbrockStepper::factorise(double h) {
+  allocate();
+  const std::size_t n = system_.dimension();
   system_.norm_weights(0, weights_);
   system_.jacobian(matrix_.data(), stride_);
   for (std::size_t j = 0; j < n; ++j) {

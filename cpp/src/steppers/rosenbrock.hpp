@@ -22,6 +22,9 @@ class RosenbrockStepper : public Stepper {
   Step step(long double t, double limit, bool fixed) override;
   int interpolate(double fraction) override;
 
+  /// Sizes the matrix for the system's window.
+  void allocate();
+
   /// The size that the next step tries first; 0 lets it choose.
   void propose(double size) { proposal_ = size; }
   [[nodiscard]] double proposal() const { return proposal_; }
@@ -41,7 +44,7 @@ class RosenbrockStepper : public Stepper {
   AlignedVector matrix_;
   AlignedVector vector_;
   std::vector<double> weights_;
-  std::vector<std::ptrdiff_t> pivots_;
+  std::vector<int> pivots_;
 };
 
 }  // namespace smolcore::detail
