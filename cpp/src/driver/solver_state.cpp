@@ -61,6 +61,14 @@ NodeValues enter_geometric(const Distribution& distribution, const geometric::No
   return {std::move(entered.masses), entered.mass_beyond};
 }
 
+/// A given grid should add no error of its own. But a tail far below the noise of an FFT costs
+/// three times the work, so long grids leave out what is negligible beside the error of the steps.
+double window_tolerance(const Problem& problem, const Grid& grid) {
+  const bool is_long = grid.kind() != Grid::Kind::geometric && grid.size() > 1024;
+  if (!is_long || problem.stepping.steps) return 1e-16;
+  return std::clamp(0.01 * problem.stepping.tolerance, 1e-16, 1e-12);
+}
+
 void warn_of_escape(Record& record) {
   const double escaped = record.escaped_mass.back();
   if (escaped == 0) return;
@@ -122,7 +130,9 @@ Solution SolverState::solve(const Problem& problem) {
                ? enter_geometric(distribution, nodes, warnings)
                : enter_lattice(distribution, nodes);
   };
-  Course course = run(problem, nodes, *product, {enter, problem.stepping, problem.times, 1e-16});
+  Course course =
+      run(problem, nodes, *product,
+          {enter, problem.stepping, problem.times, window_tolerance(problem, nodes.grid)});
   const std::string failure = course.failure;
   Record record = make_record(problem, nodes, std::move(course), overflow);
   record.warnings = std::move(warnings);

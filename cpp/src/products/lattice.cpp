@@ -72,7 +72,7 @@ class LatticeProduct final : public Product {
     last_end_ = end_when_sized_ = occupied(profile);
     const std::size_t least = tables_.is_zero() ? profile.end(0) : 0;
     const std::size_t wanted = std::max(least, last_end_ + (last_end_ / 2));
-    settle(profile, window_for(profile, last_end_, wanted), values);
+    settle(profile, window_for(wanted, needs_padding(profile, last_end_)), values);
   }
 
   [[nodiscard]] std::ptrdiff_t first() const override { return 0; }
@@ -108,11 +108,11 @@ class LatticeProduct final : public Product {
     last_end_ = end;
     if (resize || end > end_when_sized_) end_when_sized_ = end;
 
-    const std::size_t before = size();
-    Window next = window_for(profile, end, resize ? wanted : size());
-    if (!resize && next.length <= window_.length) next = window_;
-    settle(profile, next, state());
-    return size() != before;
+    const Window before = window_;
+    const bool padded = needs_padding(profile, end);
+    const bool lacks_padding = padded && window_.length < size();
+    settle(profile, resize || lacks_padding ? window_for(wanted, padded) : window_, state());
+    return window_ != before;
   }
 
   void transform(int slot) override { sum_->transform(slot); }
@@ -218,7 +218,8 @@ class LatticeProduct final : public Product {
   }
 
  private:
-  [[nodiscard]] bool is_whole() const { return size() == grid_.size(); }
+  /// Whether what leaves the window escapes the grid, and none of it wraps round.
+  [[nodiscard]] bool is_whole() const { return window_ == whole_grid(); }
   [[nodiscard]] double unit_mass() const { return weight_ * grid_.spacing(); }
   [[nodiscard]] Window whole_grid() const { return {grid_.size(), smooth_length(grid_.size())}; }
   [[nodiscard]] std::span<const double> state() const {
@@ -230,13 +231,15 @@ class LatticeProduct final : public Product {
   }
 
   /// A tail that reaches below the noise needs a steep tilt, and that needs padding.
-  [[nodiscard]] Window window_for(const Profile& profile, std::size_t end,
-                                  std::size_t wanted) const {
+  [[nodiscard]] bool needs_padding(const Profile& profile, std::size_t end) const {
+    return profile.depth_below_noise(tolerance_, end) > harmless_tilt * 2 / 3;
+  }
+
+  [[nodiscard]] Window window_for(std::size_t wanted, bool padded) const {
     wanted = std::max(wanted, smallest_window);
-    const bool padded = profile.depth_below_noise(tolerance_, end) > harmless_tilt * 2 / 3;
+    if (wanted >= grid_.size()) return whole_grid();
     const std::size_t length = smooth_length(padded ? wanted : (wanted + 1) / 2);
-    const std::size_t size = padded ? length : 2 * length;
-    return size >= grid_.size() ? whole_grid() : Window{size, length};
+    return {std::min(grid_.size(), padded ? length : 2 * length), length};
   }
 
   void require_memory_for(const Window& window, std::size_t slots) const {

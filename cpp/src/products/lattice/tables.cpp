@@ -140,9 +140,10 @@ void KernelTables::compress(std::size_t size) {
 
 void KernelTables::refuse_past_direct_limit(std::size_t size) const {
   if (exact() || low_rank_ || size <= max_direct_size) return;
-  refuse("the kernel has no low rank (up to ", LowRank::max_rank, ") on ", size,
-         " nodes, as happens when it has a kink or a jump, and the direct sum takes at most ",
-         max_direct_size, " nodes; use a GeometricGrid, which takes any kernel, or a smaller grid");
+  throw TooLarge(text(
+      "the kernel has no low rank (up to ", LowRank::max_rank, ") on ", size,
+      " nodes, as happens when it has a kink or a jump, and the direct sum takes at most ",
+      max_direct_size, " nodes; use a GeometricGrid, which takes any kernel, or a smaller grid"));
 }
 
 void KernelTables::cover_with_pairs(std::size_t size) {
