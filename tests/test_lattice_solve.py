@@ -197,3 +197,24 @@ def test_a_threaded_solver_works_in_a_forked_child():
     child.start()
     child.join(60)
     assert child.exitcode == 0
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+def test_the_error_estimate_counts_the_window(rtol):
+    sol = sc.solve(sc.kernels.multiplicative(), MONOMERS, 0.9, rtol=rtol)
+    assert error(sol, from_monomers("multiplicative", sol.x, 0.9)) <= sol.error <= rtol
+
+
+def test_a_tail_below_the_noise_is_not_drained():
+    grid = sc.DiscreteGrid(2**17)
+    start = grid.x**-3.0
+    sol = sc.solve(sc.kernels.constant(), start, 1, grid=grid)
+    # A large cluster only drifts up in size, by about M1 t.
+    far = slice(100_000, 120_000)
+    assert np.mean(sol.density[-1, far] / start[far]) == pytest.approx(1, abs=1e-3)
+
+
+def test_a_step_beyond_memory_is_refused():
+    with pytest.raises(ValueError, match="GB of memory"):
+        grid = sc.DiscreteGrid(2**26)
+        sc.solve(sc.kernels.constant(), MONOMERS, 1, grid=grid, method="trees", order=12)

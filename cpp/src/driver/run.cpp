@@ -112,6 +112,7 @@ Course run(const Problem& problem, const geometric::Nodes& nodes, Product& produ
     course.failure = failure.what();
   }
   course.effort = integrator.effort();
+  course.effort.error += product.window_error();
   course.stats = {course.effort.steps,
                   course.effort.implicit_steps,
                   setup.stepping.method == Method::implicit ? 5 : integrator.order(),

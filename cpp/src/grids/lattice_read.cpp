@@ -128,7 +128,7 @@ std::optional<double> exponent_at_origin(const Values& g) {
     std::array<double, 6> log_g{};
     std::array<double, 6> log_x{};
     for (std::size_t i = 0; i < log_g.size(); ++i) {
-      if (!(g[start + i + 1] > 0)) return {};
+      if (g[1] == 0 || !(g[start + i + 1] / g[1] > 0)) return {};
       log_g[i] = std::log(g[start + i + 1] / g[1]);
       log_x[i] = std::log(static_cast<double>(start + i + 1));
     }

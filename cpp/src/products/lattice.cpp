@@ -64,6 +64,7 @@ class LatticeProduct final : public Product {
     keep_begin_ = static_cast<std::size_t>(keeps ? std::clamp(rule.keep_begin, {}, size) : size);
     keep_end_ = static_cast<std::size_t>(keeps ? std::clamp(rule.keep_end, {}, size) : 0);
     dead_ = 0;
+    share_put_back_ = 0;
     if (pinned_) {
       move_to(whole_grid(), values);
       return;
@@ -115,6 +116,10 @@ class LatticeProduct final : public Product {
     return window_ != before;
   }
 
+  // Mass that is put back is missing in one place and too much in another; and the largest
+  // clusters, which it stood for, would have gone on to grow fastest.
+  [[nodiscard]] double window_error() const override { return 8 * share_put_back_; }
+
   void transform(int slot) override { sum_->transform(slot); }
 
   double multiply(std::span<const Pair> pairs, int out) override {
@@ -147,6 +152,7 @@ class LatticeProduct final : public Product {
       leak.mass += weights[i] * leaks_[static_cast<std::size_t>(slots[i])].mass;
       leak.noise += std::abs(weights[i]) * leaks_[static_cast<std::size_t>(slots[i])].noise;
     }
+    if (out == 0 && !is_whole()) count_as_put_back(leak.mass);
     leaks_[static_cast<std::size_t>(out)] = out == 0 ? Leak{} : leak;
     const Pieces pieces(slots_.padded());
     workers_.run(pieces, [&](std::size_t piece) {
@@ -252,6 +258,7 @@ class LatticeProduct final : public Product {
 
   /// Takes the window, and the tilt and the dead sizes that suit the values.
   void settle(const Profile& profile, const Window& window, std::span<const double> values) {
+    mass_ = profile.total().mass;
     const auto size = static_cast<double>(window.size);
     double folds = harmless_tilt;
     if (window.length >= window.size) {
@@ -289,8 +296,13 @@ class LatticeProduct final : public Product {
     return mass;
   }
 
+  void count_as_put_back(double mass) {
+    if (mass_ > 0) share_put_back_ += std::abs(mass) / mass_;
+  }
+
   void restore_mass(double mass) {
     if (mass == 0) return;
+    count_as_put_back(mass);
     const double gross = loops().balance(slots_[0], 1, slots_.padded()).gross;
     if (gross > 0) loops().spread(mass / gross, slots_.padded(), slots_[0]);
   }
@@ -368,6 +380,9 @@ class LatticeProduct final : public Product {
   /// Where the occupied nodes ended at the last fit, and at most since the window was sized.
   std::size_t last_end_ = 1;
   std::size_t end_when_sized_ = 1;
+  /// That of the state at the last fit, in units of the first node's.
+  double mass_ = 0;
+  double share_put_back_ = 0;
 };
 
 }  // namespace

@@ -60,6 +60,9 @@ class Product {
   /// `widen`, after a step that the window did not hold, it grows. Returns whether it moved.
   virtual bool fit_window(bool widen) = 0;
 
+  /// The relative error that the window has caused since load, where a product keeps count of it.
+  [[nodiscard]] virtual double window_error() const { return 0; }
+
   /// Prepares a slot to be a factor. Its values stay as they are.
   virtual void transform(int slot) = 0;
   /// Sets slot `out`, which is no factor, to the sum over `pairs` of transformed slots. Returns
