@@ -66,6 +66,8 @@ endif()
 add_library(smolcore::smolcore ALIAS smolcore)
 target_compile_features(smolcore INTERFACE cxx_std_20)
 target_include_directories(smolcore INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
+set(smolcore_FORTRAN_MODULE "${PROJECT_SOURCE_DIR}/cpp/include/smolcore/smolcore.f90"
+  CACHE INTERNAL "")
 
 if(SMOLCORE_PYTHON)
   find_package(pybind11 3.0 CONFIG REQUIRED HINTS ${python_packages})

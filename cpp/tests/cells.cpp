@@ -1,0 +1,97 @@
+#include <algorithm>
+#include <limits>
+#include <stdexcept>
+
+#include "allocations.hpp"
+#include "support.hpp"
+
+using namespace smolcore;
+
+TEST_SUITE_BEGIN("cells");
+
+TEST_CASE("cells follow the closed form at their own rates") {
+  const DiscreteGrid grid(64);
+  const std::vector<double> rates{0, 1, 2};
+  std::vector<double> cells(3 * grid.size());
+  for (std::size_t cell = 0; cell < 3; ++cell) cells[cell * grid.size()] = 1;
+  Solver(kernels::constant(), grid).advance(cells, 1, {.rates = rates, .rtol = 1e-10});
+  for (std::size_t cell = 0; cell < 3; ++cell) {
+    const double half = rates[cell] / 2;
+    CHECK(cells[cell * grid.size()] == near(std::pow(1 + half, -2), 1e-9));
+    CHECK(cell_moment(grid, std::span(cells).subspan(cell * grid.size(), grid.size()), 1) ==
+          near(1, 1e-13));
+  }
+}
+
+TEST_CASE("nothing is allocated after the first call") {
+  const auto before_anything = allocations();
+  std::vector<Grid> grids = grids_of_each_kind();
+  grids.push_back(DiscreteGrid(5000));
+  REQUIRE(allocations() > before_anything);
+
+  for (const Grid& grid : grids) {
+    for (const int threads : {1, 3}) {
+      CAPTURE(grid.size());
+      CAPTURE(threads);
+      Solver solver(kernels::brownian(), grid);
+      std::vector<double> cells = exponential_cells(grid, 6);
+      const std::vector<double> rates(6, 1.5);
+      solver.advance(cells, 0, {.threads = threads});
+
+      const auto before = allocations();
+      solver.advance(cells, 0.01, {.rates = rates, .threads = threads});
+      solver.advance(cells, 0.5, {.threads = threads});
+      solver.advance(std::span(cells).first(grid.size()), 0.1, {.threads = threads});
+      const auto after = allocations();
+      CHECK(after == before);
+    }
+  }
+}
+
+TEST_CASE("nor for a stiff cell") {
+  const GeometricGrid grid(1e-3, 1e10, 4);
+  Solver solver(kernels::multiplicative(), grid);
+  std::vector<double> cells = exponential_cells(grid, 1);
+  solver.advance(cells, 1e-12, {.threads = 1});
+  const auto before = allocations();
+  solver.advance(cells, 0.1, {.threads = 1});
+  const auto after = allocations();
+  CHECK(after == before);
+}
+
+TEST_CASE("failed cells are reported in order and left as they were") {
+  const GeometricGrid grid(1e-4, 1e3, 6);
+  const std::size_t nodes = grid.size();
+  std::vector<double> cells = exponential_cells(grid, 5);
+  cells[nodes + 2] = std::numeric_limits<double>::infinity();
+  cells[3 * nodes] = -1;
+  const std::vector<double> before = cells;
+  try {
+    Solver(kernels::constant(), grid).advance(cells, 1);
+    FAIL("nothing was thrown");
+  } catch (const CellError& error) {
+    REQUIRE(error.failures().size() == 2);
+    CHECK(error.failures()[0].index == 1);
+    CHECK(error.failures()[1].index == 3);
+  }
+  for (std::size_t cell = 0; cell < 5; ++cell) {
+    const bool same = std::ranges::equal(std::span(cells).subspan(cell * nodes, nodes),
+                                         std::span(before).subspan(cell * nodes, nodes));
+    CHECK(same == (cell % 2 == 1));
+  }
+}
+
+TEST_CASE("bad arguments change nothing") {
+  const DiscreteGrid grid(8);
+  Solver solver(kernels::constant(), grid);
+  std::vector<double> cells = exponential_cells(grid, 2);
+  const std::vector<double> one_rate{1};
+  CHECK_THROWS_AS(solver.advance(std::span(cells).first(9), 1), std::invalid_argument);
+  CHECK_THROWS_AS(solver.advance(cells, -1), std::invalid_argument);
+  CHECK_THROWS_AS(solver.advance(cells, 1, {.rates = one_rate}), std::invalid_argument);
+  CHECK_THROWS_AS(solver.advance(cells, 1, {.rtol = 0}), std::invalid_argument);
+  CHECK_THROWS_AS(solver.advance(cells, 1, {.threads = -1}), std::invalid_argument);
+  CHECK(cells == exponential_cells(grid, 2));
+}
+
+TEST_SUITE_END();
