@@ -144,9 +144,9 @@ def test_failed_cells_are_reported_and_left_as_they_were(grid):
 
 
 def test_a_cell_that_needs_endless_steps_fails():
-    cell = np.ones(16)
+    cell = np.ones(2100)  # too many nodes for implicit steps
     with pytest.raises(sc.CellError, match="smaller dt"):
-        sc.Solver(sc.kernels.constant(), sc.DiscreteGrid(16)).advance(cell, 1e250, rtol=1e-13)
+        sc.Solver(sc.kernels.additive(), sc.DiscreteGrid(2100)).advance(cell, 1e250, rtol=1e-2)
     assert np.all(cell == 1)
 
 

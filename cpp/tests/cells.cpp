@@ -49,7 +49,7 @@ TEST_CASE("nothing is allocated after the first call") {
 }
 
 TEST_CASE("nor for a stiff cell") {
-  const GeometricGrid grid(1e-3, 1e10, 4);
+  const GeometricGrid grid(1e-3, 1e10, 19);
   Solver solver(kernels::multiplicative(), grid);
   std::vector<double> cells = exponential_cells(grid, 1);
   solver.advance(cells, 1e-12, {.threads = 1});

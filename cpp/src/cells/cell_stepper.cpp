@@ -20,6 +20,7 @@ CellStepper::CellStepper(std::unique_ptr<Product> whole_grid_product, const geom
       per_density_(grid_.size()),
       start_{std::vector<double>(nodes.size())} {
   system_.load(start_, 0);
+  integrator_.reserve_implicit();
   const auto mass_weights = product_->mass_weights().subspan(hidden_);
   for (std::size_t i = 0; i < grid_.size(); ++i) {
     const auto node = static_cast<std::ptrdiff_t>(i);

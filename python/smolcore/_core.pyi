@@ -1,0 +1,484 @@
+"""
+The compiled core of smolcore. Private: import smolcore instead.
+"""
+
+from __future__ import annotations
+import collections.abc
+import numpy
+import numpy.typing
+import typing
+
+__all__: list[str] = [
+    "Distribution",
+    "Gel",
+    "Grid",
+    "Kernel",
+    "Method",
+    "Options",
+    "Solution",
+    "Solver",
+    "TreeCursor",
+    "advance",
+    "available_cores",
+    "fft_export_wisdom",
+    "fft_forget_wisdom",
+    "fft_import_wisdom",
+    "fft_measure",
+    "gel_time",
+    "max_tree_size",
+    "nodes_of",
+    "on_grid",
+    "solve",
+    "terminal_velocity",
+    "tree_arrays",
+    "tree_brackets",
+    "tree_branch",
+    "tree_branching_matrix",
+    "tree_bud",
+    "tree_canonical",
+    "tree_code",
+    "tree_copies",
+    "tree_count",
+    "tree_from_brackets",
+    "tree_from_code",
+    "tree_from_levels",
+    "tree_grade",
+    "tree_graft",
+    "tree_is_binary",
+    "tree_labels",
+    "tree_leaf",
+    "tree_left",
+    "tree_levels",
+    "tree_require_memory",
+    "tree_right",
+    "tree_share",
+    "tree_subtrees",
+    "tree_symmetry",
+    "tree_weight",
+    "tree_with_labels",
+]
+
+class TreeCursor:
+    def __init__(
+        self,
+        arg0: typing.SupportsInt | typing.SupportsIndex,
+        arg1: bool,
+        arg2: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+    ) -> None: ...
+    def take(self) -> list[bytes]: ...
+
+class Grid:
+    @staticmethod
+    def discrete(
+        arg0: typing.SupportsInt | typing.SupportsIndex,
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Grid: ...
+    @staticmethod
+    def geometric(
+        arg0: typing.SupportsFloat | typing.SupportsIndex,
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Grid: ...
+    @staticmethod
+    def restore(
+        arg0: str,
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+        arg2: typing.SupportsFloat | typing.SupportsIndex,
+        arg3: typing.SupportsInt | typing.SupportsIndex,
+    ) -> Grid: ...
+    @staticmethod
+    def uniform(
+        arg0: typing.SupportsFloat | typing.SupportsIndex,
+        arg1: typing.SupportsInt | typing.SupportsIndex,
+    ) -> Grid: ...
+    def node(self, arg0: typing.SupportsInt | typing.SupportsIndex) -> float: ...
+    def state(self) -> tuple[str, float, float, int]: ...
+    def weights(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    def x(self) -> numpy.typing.NDArray[numpy.float64]: ...
+
+class Kernel:
+    @staticmethod
+    def additive(b: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def ballistic() -> Kernel: ...
+    @staticmethod
+    def brownian() -> Kernel: ...
+    @staticmethod
+    def brownian_liquid(
+        temperature: typing.SupportsFloat | typing.SupportsIndex,
+        viscosity: typing.SupportsFloat | typing.SupportsIndex,
+        fractal_dimension: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Kernel: ...
+    @staticmethod
+    def constant(c: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def continuum(
+        temperature: typing.SupportsFloat | typing.SupportsIndex,
+        fractal_dimension: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Kernel: ...
+    @staticmethod
+    def free_molecular(
+        temperature: typing.SupportsFloat | typing.SupportsIndex,
+        density: typing.SupportsFloat | typing.SupportsIndex,
+        fractal_dimension: typing.SupportsFloat | typing.SupportsIndex,
+        primary_diameter: typing.SupportsFloat | typing.SupportsIndex | None,
+    ) -> Kernel: ...
+    @staticmethod
+    def fuchs(
+        temperature: typing.SupportsFloat | typing.SupportsIndex,
+        pressure: typing.SupportsFloat | typing.SupportsIndex,
+        density: typing.SupportsFloat | typing.SupportsIndex,
+        fractal_dimension: typing.SupportsFloat | typing.SupportsIndex,
+        primary_diameter: typing.SupportsFloat | typing.SupportsIndex | None,
+    ) -> Kernel: ...
+    @staticmethod
+    def golovin(b: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def gravitational(
+        temperature: typing.SupportsFloat | typing.SupportsIndex,
+        pressure: typing.SupportsFloat | typing.SupportsIndex,
+        density: typing.SupportsFloat | typing.SupportsIndex,
+        fall_speed: typing.Any,
+        efficiency: typing.Any,
+    ) -> Kernel: ...
+    @staticmethod
+    def laminar_shear(shear_rate: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def long() -> Kernel: ...
+    @staticmethod
+    def multiplicative(c: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def power_sum(lam: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def product(lam: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @staticmethod
+    def sedimentation() -> Kernel: ...
+    @staticmethod
+    def separable(
+        factors: collections.abc.Sequence[typing.Any],
+        pairs: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+    ) -> Kernel: ...
+    @staticmethod
+    def shear() -> Kernel: ...
+    @staticmethod
+    def turbulent_shear(
+        dissipation_rate: typing.SupportsFloat | typing.SupportsIndex,
+        kinematic_viscosity: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Kernel: ...
+    def __init__(self, function: typing.Any, name: str) -> None: ...
+    def evaluate(
+        self,
+        x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        y: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def evaluate_checked(
+        self,
+        x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        y: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def factorised(self) -> tuple[Kernel, int] | None: ...
+    def plus(self, other: Kernel) -> Kernel: ...
+    def times(self, factor: typing.SupportsFloat | typing.SupportsIndex) -> Kernel: ...
+    @property
+    def name(self) -> str: ...
+
+class Distribution:
+    @staticmethod
+    def aerosol_binned(
+        edges: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        amounts: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        weight: str,
+    ) -> Distribution: ...
+    @staticmethod
+    def aerosol_lognormal(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        median_diameter: typing.SupportsFloat | typing.SupportsIndex,
+        gsd: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def aerosol_measured(
+        diameters: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        edges: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        amounts: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        weight: str,
+    ) -> Distribution: ...
+    @staticmethod
+    def aerosol_monodisperse(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        diameter: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def binned(
+        edges: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        numbers: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> Distribution: ...
+    @staticmethod
+    def edges_around(
+        diameters: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    @staticmethod
+    def exponential(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        mean: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def function(
+        density: typing.Any,
+        x_min: typing.SupportsFloat | typing.SupportsIndex,
+        x_max: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def gamma(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        mean: typing.SupportsFloat | typing.SupportsIndex,
+        shape: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def lognormal(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        median: typing.SupportsFloat | typing.SupportsIndex,
+        gsd: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def monodisperse(
+        number: typing.SupportsFloat | typing.SupportsIndex,
+        size: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> Distribution: ...
+    @staticmethod
+    def weighted_sum(
+        terms: collections.abc.Sequence[
+            tuple[typing.SupportsFloat | typing.SupportsIndex, Distribution]
+        ],
+    ) -> Distribution: ...
+    @typing.overload
+    def __init__(self) -> None: ...
+    @typing.overload
+    def __init__(self, density: typing.Any) -> None: ...
+    def amounts_in(
+        self, edges: typing.Annotated[numpy.typing.ArrayLike, numpy.float64], weight: str
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def density(
+        self, x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def geometric_statistics(self) -> tuple[float, float]: ...
+    def moment(self, k: typing.SupportsFloat | typing.SupportsIndex) -> float: ...
+    def outline(
+        self,
+    ) -> list[
+        tuple[numpy.typing.NDArray[numpy.float64], bool, numpy.typing.NDArray[numpy.float64]]
+    ]: ...
+
+class Solution:
+    @staticmethod
+    def from_state(arg0: dict) -> Solution: ...
+    def binned(
+        self,
+        arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        arg1: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def density(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    def evaluate(
+        self, arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def final(self) -> Distribution: ...
+    def grid(self) -> Grid: ...
+    def integrate(self, arg0: typing.Any) -> numpy.typing.NDArray[numpy.float64]: ...
+    def moment(
+        self, arg0: typing.SupportsFloat | typing.SupportsIndex
+    ) -> tuple[numpy.typing.NDArray[numpy.float64], str]: ...
+    def state(self) -> dict: ...
+    def warnings(self) -> list[str]: ...
+
+class Method:
+    """
+    Members:
+
+      auto
+
+      taylor
+
+      trees
+
+      implicit
+    """
+
+    __members__: typing.ClassVar[dict[str, Method]]
+    auto: typing.ClassVar[Method]
+    implicit: typing.ClassVar[Method]
+    taylor: typing.ClassVar[Method]
+    trees: typing.ClassVar[Method]
+    @typing.overload
+    def __eq__(self, other: Method) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Method) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Gel:
+    """
+    Members:
+
+      none
+
+      stockmayer
+
+      flory
+    """
+
+    __members__: typing.ClassVar[dict[str, Gel]]
+    flory: typing.ClassVar[Gel]
+    none: typing.ClassVar[Gel]
+    stockmayer: typing.ClassVar[Gel]
+    @typing.overload
+    def __eq__(self, other: Gel) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Gel) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Options:
+    def __init__(
+        self,
+        arg0: Grid | None,
+        arg1: typing.SupportsFloat | typing.SupportsIndex | None,
+        arg2: Method,
+        arg3: typing.SupportsInt | typing.SupportsIndex | None,
+        arg4: typing.SupportsInt | typing.SupportsIndex | None,
+        arg5: Gel,
+        arg6: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def add_source(self, arg0: Distribution, arg1: typing.Any) -> None: ...
+    def add_source_density(self, arg0: typing.Any) -> None: ...
+    def set_sink(self, arg0: typing.Any) -> None: ...
+    def set_uniform_sink(self, arg0: typing.SupportsFloat | typing.SupportsIndex) -> None: ...
+
+class Solver:
+    def __init__(self, arg0: Kernel, arg1: Grid) -> None: ...
+    def jacobian(
+        self, arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def solve(
+        self,
+        arg0: Distribution,
+        arg1: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+        arg2: Options,
+        arg3: typing.Any,
+    ) -> Solution: ...
+    def star(
+        self,
+        arg0: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        arg1: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+
+def advance(
+    solver: Solver,
+    cells: numpy.typing.NDArray[numpy.float64],
+    dt: typing.SupportsFloat | typing.SupportsIndex,
+    rates: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    rtol: typing.SupportsFloat | typing.SupportsIndex,
+    threads: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[str, list[int], list[str]] | None: ...
+def available_cores() -> int: ...
+def fft_export_wisdom() -> str: ...
+def fft_forget_wisdom() -> None: ...
+def fft_import_wisdom(wisdom: str) -> None: ...
+def fft_measure(grid: Grid) -> None: ...
+def gel_time(
+    arg0: Kernel, arg1: Distribution, arg2: typing.SupportsFloat | typing.SupportsIndex
+) -> tuple[float, str]: ...
+def nodes_of(arg0: Solver) -> int: ...
+def on_grid(
+    arg0: Grid, arg1: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+) -> Distribution: ...
+def solve(
+    arg0: Kernel,
+    arg1: Distribution,
+    arg2: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+    arg3: Options,
+    arg4: typing.Any,
+) -> Solution: ...
+def terminal_velocity(
+    diameters: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    temperature: typing.SupportsFloat | typing.SupportsIndex,
+    pressure: typing.SupportsFloat | typing.SupportsIndex,
+    density: typing.SupportsFloat | typing.SupportsIndex,
+) -> numpy.typing.NDArray[numpy.float64]: ...
+def tree_arrays(
+    arg0: typing.SupportsInt | typing.SupportsIndex, arg1: bool
+) -> tuple[
+    numpy.typing.NDArray[numpy.uint8],
+    numpy.typing.NDArray[numpy.int64],
+    numpy.typing.NDArray[numpy.int64],
+]: ...
+def tree_brackets(arg0: bytes) -> str: ...
+def tree_branch(arg0: bytes, arg1: bytes) -> list[bytes]: ...
+def tree_branching_matrix(
+    arg0: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[numpy.typing.NDArray[numpy.int64], numpy.typing.NDArray[numpy.int64]]: ...
+def tree_bud(arg0: bytes, arg1: bytes, arg2: bool) -> list[bytes]: ...
+def tree_canonical(arg0: bytes) -> bytes: ...
+def tree_code(arg0: bytes) -> str: ...
+def tree_copies(arg0: bytes) -> int: ...
+def tree_count(
+    arg0: typing.SupportsInt | typing.SupportsIndex,
+    arg1: bool,
+    arg2: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+) -> int: ...
+def tree_from_brackets(arg0: str) -> bytes: ...
+def tree_from_code(arg0: str) -> bytes: ...
+def tree_from_levels(
+    arg0: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+) -> bytes: ...
+def tree_grade(arg0: bytes) -> int: ...
+def tree_graft(arg0: collections.abc.Sequence[bytes]) -> bytes: ...
+def tree_is_binary(arg0: bytes) -> bool: ...
+def tree_labels(arg0: bytes) -> list[str]: ...
+def tree_leaf(arg0: str) -> bytes: ...
+def tree_left(arg0: bytes) -> bytes: ...
+def tree_levels(arg0: bytes) -> list[int]: ...
+def tree_require_memory(
+    arg0: typing.SupportsFloat | typing.SupportsIndex, arg1: str, arg2: str
+) -> None: ...
+def tree_right(arg0: bytes) -> bytes: ...
+def tree_share(
+    arg0: collections.abc.Sequence[bytes],
+) -> tuple[list[tuple[str, list[int]]], list[int]]: ...
+def tree_subtrees(arg0: bytes) -> list[bytes]: ...
+def tree_symmetry(arg0: bytes) -> int: ...
+def tree_weight(arg0: bytes) -> int: ...
+def tree_with_labels(arg0: bytes, arg1: collections.abc.Sequence[str]) -> bytes: ...
+
+__version__: str = "0.1.0"
+max_tree_size: int = 2000001
