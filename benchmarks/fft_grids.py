@@ -143,9 +143,9 @@ def equal_error() -> Iterator[Target]:
         )
 
     # The baseline gets the fewest steps whose error is small beside that of its grid, 2.2e-5.
-    x = sc.UniformGrid(length, 2**13).x
-    converged = paper(x.size, 64)
-    steps = next(m for m in range(1, 64) if error(x, paper(x.size, m), converged) < 1e-5)
+    x = sc.UniformGrid(length, 2**14).x
+    converged = paper(x.size, 32)
+    steps = next(m for m in range(1, 64) if error(x, paper(x.size, m), converged) < 3e-6)
     results: list[Array] = []
     theirs = best_time(lambda: results.append(paper(NODES, steps)), seconds=0, rounds=1)
     x = sc.UniformGrid(length, NODES).x

@@ -119,3 +119,14 @@ def test_mass_past_the_end_has_escaped():
     with pytest.warns(sc.AccuracyWarning):
         sol = held(data, sc.UniformGrid(10, 100))
     assert sol.moment(1)[0] + sol.escaped_mass[0] == pytest.approx(data.moment(1), rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bins_that_reach_below_the_first_node(seed):
+    rng = np.random.default_rng(seed)
+    grid = sc.UniformGrid(40, rng.choice([10, 37, 200]))
+    edges = np.geomspace(10 ** rng.uniform(-3, 0), 40, rng.integers(8, 30))
+    data = sc.distributions.binned(edges, -np.diff(np.exp(-edges / rng.uniform(6, 20))))
+    sol = held(data, grid)
+    for k in (0, 1):
+        assert sol.moment(k)[0] == pytest.approx(data.moment(k), rel=1e-12)

@@ -1,7 +1,6 @@
 // Distributions onto uniform and discrete grids.
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -85,16 +84,25 @@ class Deposit {
     std::vector<double> values = scaled(numbers_);
     // On a uniform grid, smooth data stands for the particles below the first node too.
     const double missing = number - moment(grid_, values, 0).value;
-    if (numbers_[0] > 0 && !(std::abs(missing) < 0.5 * numbers_[0])) values = scaled(lifted());
-    for (int pass = 0; pass < 20; ++pass) {
-      const double excess = (moment(grid_, values, 0).value / number) - 1;
-      if (std::abs(excess) <= 1e-13) return values;
-      if (!lean(values, -excess * number / node_weight(grid_))) break;
-    }
+    const bool is_close = numbers_[0] == 0 || std::abs(missing) < 0.5 * numbers_[0];
+    if (is_close && match_number(values, number)) return values;
+    values = scaled(lifted());
+    if (match_number(values, number)) return values;
+    values = scaled(numbers_);
+    if (match_number(values, number)) return values;
     refuse_as_too_coarse();
   }
 
  private:
+  bool match_number(std::vector<double>& values, double number) const {
+    for (int pass = 0; pass < 60; ++pass) {
+      const double missing = number - moment(grid_, values, 0).value;
+      if (std::abs(missing) <= 1e-13 * number) return true;
+      if (!lean(values, missing / node_weight(grid_))) break;
+    }
+    return false;
+  }
+
   [[noreturn]] void refuse_as_too_coarse() const {
     refuse(
         "the grid cannot hold both the number and the mass of the distribution, too much of "
@@ -125,22 +133,25 @@ class Deposit {
     return numbers;
   }
 
-  /// Adds `change` to the sum of the values and nothing to their mass, by a factor
-  /// 1 + a (1 - size / mean), with the mean weighted by mass. Fails if a value would turn negative.
+  /// Adds `change` to the sum of the values and nothing to their mass, by the smooth factor
+  /// 1 + a (exp(-size / mean) - c). Fails if a value would turn negative.
   static bool lean(std::vector<double>& values, double change) {
-    std::array<double, 3> sums{};
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const auto size = static_cast<double>(i + 1);
-      sums = {sums[0] + values[i], sums[1] + (size * values[i]),
-              sums[2] + (size * size * values[i])};
-    }
-    const double mean = sums[2] / sums[1];
-    const double a = change / (sums[0] - (sums[1] / mean));
-    const auto factor = [&](std::size_t i) {
-      return 1 + (a * (1 - (static_cast<double>(i + 1) / mean)));
+    const auto sum_with = [&values](const auto& weight) {
+      double sum = 0;
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        if (values[i] != 0) sum += weight(static_cast<double>(i + 1)) * values[i];
+      }
+      return sum;
     };
-    if (!(factor(0) >= 0 && factor(values.size() - 1) >= 0)) return false;
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] *= factor(i);
+    const double mass = sum_with([](double size) { return size; });
+    const double mean = mass / sum_with([](double /*size*/) { return 1.0; });
+    const double c = sum_with([&](double size) { return size * std::exp(-size / mean); }) / mass;
+    const auto shape = [&](double size) { return std::exp(-size / mean) - c; };
+    const double a = change / sum_with(shape);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] *= 1 + (a * shape(static_cast<double>(i + 1)));
+      if (!(values[i] >= 0)) return false;
+    }
     return true;
   }
 
