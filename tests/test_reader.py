@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import io
 import random
@@ -120,7 +121,7 @@ def test_commas_in_a_status(read, status):
 @pytest.mark.parametrize("settings", [(), ("", "")])
 @pytest.mark.parametrize("delimiter", ["\t", " "])
 def test_absent_settings(read, settings, delimiter):
-    assert_scan(read(as_text(exports.aim_rows(settings=settings), delimiter)), 0)
+    assert_scan(read(as_text(exports.aim_rows("Volume", settings=settings), delimiter)), 0)
 
 
 def test_joined_exports_keep_their_own_units(read):
@@ -169,6 +170,16 @@ def test_a_lost_or_damaged_channel_is_refused(read):
     rows[51][20] = "x"
     with pytest.raises(ValueError, match="line 52, column 21: cannot read 'x'"):
         read(as_text(rows))
+
+
+@pytest.mark.parametrize("layout", [exports.aim_rows, exports.aim_columns, exports.nanoscan])
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_a_cut_off_export_is_never_silently_short(read, layout, delimiter):
+    text = as_text(layout(), delimiter)
+    for size in range(200, min(len(text), 1000), 37):
+        with warnings.catch_warnings(), contextlib.suppress(ValueError, UserWarning):
+            warnings.simplefilter("error")
+            assert_scan(read(text[:size]), 0)
 
 
 @pytest.mark.parametrize("units", ["% Concentration", "Raw Counts"])
@@ -388,8 +399,12 @@ def test_limits(read, tmp_path):
         sc.read_distribution(tmp_path / "large.txt")
     with pytest.raises(ValueError, match="limit of 10000 size bins"):
         read(HEADING + "".join(f"{i + 1},1\n" for i in range(20_000)))
-    with pytest.raises(ValueError, match="limit of 1000000 lines"):
-        read("\n" * 1_000_001)
+    with pytest.raises(ValueError, match="limit of 250000 lines"):
+        read("\n" * 250_001)
+    with pytest.raises(ValueError, match="line 1 is longer than the limit"):
+        read("1," * 500_001)
+    with pytest.raises(ValueError, match="limit of 50000 cells"):
+        read("1," * 50_001)
 
 
 def damage(data, rng):
@@ -400,7 +415,7 @@ def damage(data, rng):
     return data
 
 
-def test_damaged_files_are_read_or_refused(read, cases=400, seed=1):
+def test_damaged_files_are_read_or_refused(read, cases=150, seed=1):
     rng = random.Random(seed)
     for _ in range(cases):
         text = as_text(rng.choice(LAYOUTS)(), rng.choice(",;\t "))

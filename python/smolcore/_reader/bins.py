@@ -213,6 +213,8 @@ def _compare_total(
     scan: Scan, diameters: Floats, values: Floats, per: Per, read: NumberReader
 ) -> list[str]:
     stated = _number(scan, tsi.TOTAL, read)
+    if scan.ends_early:
+        return ["the statistics that close an export are missing, so it may be cut off"]
     if not stated or per not in ("bin", "log10"):
         return []
     total = float(np.sum(values * (np.gradient(np.log10(diameters)) if per == "log10" else 1)))

@@ -9,6 +9,7 @@ from smolcore._reader.numbers import Cell, decimal_marks, is_number, is_size
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_MAX_CELLS = 50_000
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 1000
 _WORD = re.compile(r'"([^"]{0,200})"|((?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]|\S)+)')
@@ -32,7 +33,10 @@ class Row:
 
     @cached_property
     def cells(self) -> list[str]:
-        return _split(re.sub(r"^\s*(#+|%+|//|!)\s", "", self.text), self.delimiter)
+        cells = _split(re.sub(r"^\s*(#+|%+|//|!)\s", "", self.text), self.delimiter)
+        if len(cells) > _MAX_CELLS:
+            raise ValueError(f"line {self.line} has more than the limit of {_MAX_CELLS} cells")
+        return cells
 
     @cached_property
     def width(self) -> int:

@@ -58,13 +58,14 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
                 f"line {row.line}: a cell is missing; there are {len(row.cells)} of {scans[-1] + 1}"
             )
     size_labels = [labels[j] for j in sizes.values()]
+    own = [row[column] for row in heading]
     # A heading over the first scan alone, or in the corner, stands for all of them.
     shared = [row[scans[0]] for row in heading if not row[column]]
     return Scan(
         values=[row.cell(column) for row in body],
         sizes={position: [row.cell(j) for row in body] for position, j in sizes.items()},
         size_labels=[row[j] for j in sizes.values() for row in heading] + size_labels,
-        value_labels=[labels[column], *(row[column] for row in heading), *shared],
+        value_labels=list(filter(is_text, [labels[column], *own, *shared])),
         preamble=rows[:top],
         widths=[row.cell(roles.index("width")) for row in body] if "width" in roles else None,
     )
@@ -179,7 +180,7 @@ def _check_widths(heading: list[Row], body: list[Row]) -> int:
 def _role(cells: list[str], label: str) -> Role:
     if not label or is_number(label):
         return "unknown"
-    return next((r for r in map(role, cells) if r == "value"), role(label))
+    return "value" if len(cells) > 1 and "value" in map(role, cells) else role(label)
 
 
 def _size_columns(roles: list[Role], first: int) -> dict[Position, int]:

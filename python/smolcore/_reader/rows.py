@@ -34,17 +34,21 @@ def read_rows(rows: list[Row], top: int, scan: int) -> Scan:
         raise ValueError(f"line {row.line}: there are more cells than line {heading.line} names")
     others = [j for j in range(heading.width) if j not in bins]
     fields = [(heading[j], row.cell(j + shifts[j])) for j in others]
-    if not from_instrument and heading.width > len(row.cells):
+    total = [j for j in others if key(heading[j]).startswith(tsi.TOTAL)]
+    # An export may lack the empty cells at the end of a row, but never its total.
+    needed = max([bins.stop - 1, *total]) + 1 if from_instrument else heading.width
+    if len(row.cells) < needed:
         raise ValueError(
-            f"line {row.line}: a cell is missing; there are {len(row.cells)} of {heading.width}"
+            f"line {row.line}: a cell is missing; there are {len(row.cells)} of {needed}"
         )
     before = bins.start - 1
-    titles = [above[bins.start] for above in preamble[-1:]]
+    names = (row[before + shifts[max(before, 0)]], row.label)
+    titles = [above[bins.start] for above in preamble[-1:] if above.indent == bins.start]
     return Scan(
         values=[row.cell(j + shifts[j]) for j in bins],
         sizes={"middle": [heading.cell(j) for j in bins]},
         size_labels=[label for label in (heading[before], *titles) if names_sizes(label)],
-        value_labels=[row[before + shifts[max(before, 0)]], row.label, *titles],
+        value_labels=[label for label in (*names, *titles) if is_text(label)],
         preamble=preamble,
         fields=fields,
         from_instrument=from_instrument,

@@ -23,6 +23,7 @@ class Scan:
     widths: list[Cell] | None = None  # a column of dlogDp
     fields: list[tuple[str, Cell]] = field(default_factory=list)  # the scan's other cells
     from_instrument: bool = False
+    ends_early: bool = False
 
     def find(self, pattern: str) -> tuple[str, Cell] | None:
         """The first field, or else setting in the preamble, whose name matches."""

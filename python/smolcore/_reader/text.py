@@ -7,7 +7,8 @@ import re
 import unicodedata
 
 MAX_BYTES = 100_000_000
-MAX_LINES = 1_000_000
+MAX_LINES = 250_000
+MAX_LINE_BYTES = 1_000_000
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -58,7 +59,11 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.count(b"\n") > MAX_LINES:
         raise ValueError(f"the file has more than the limit of {MAX_LINES} lines")
-    return [_decode(line) for line in data.split(b"\n")]
+    lines = data.split(b"\n")
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE_BYTES:
+            raise ValueError(f"line {number} is longer than the limit of 1 MB; export fewer scans")
+    return [_decode(line) for line in lines]
 
 
 def plain(text: str) -> str:

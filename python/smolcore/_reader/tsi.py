@@ -63,13 +63,16 @@ def read_column_export(rows: list[Row], top: int, scan: int) -> Scan:
     check_bin_count(len(body))
     for row in body:
         # A channel outside every scan's range has no cells at all.
-        lacks = corner + 1 < len(row.cells) <= columns[-1] and row.delimiter == SPACES
+        can_shift = row.delimiter == SPACES or row is rows[-1]
+        lacks = corner + 1 < len(row.cells) <= columns[-1] and can_shift
         if lacks or (row.width > columns[-1] + 1 and columns[-1] - columns[0] < len(columns)):
             raise ValueError(
                 f"line {row.line}: there are {row.width - corner - 1} values for "
                 f"{len(columns)} scans"
             )
     labelled = rows[top:start] + rows[stop : stop + MAX_PREAMBLE]
+    has_settings = any(key(row.text).startswith("classifiermodel") for row in rows[:top])
+    has_total = any(key(row.label).startswith(TOTAL) for row in labelled)
     markers = [row for row in rows[top:start] if re.match(_MARKER, key(row.label))]
     return Scan(
         values=[row.cell(column) for row in body],
@@ -79,6 +82,7 @@ def read_column_export(rows: list[Row], top: int, scan: int) -> Scan:
         preamble=rows[:top],
         fields=[(row.label, row.cell(column)) for row in labelled],
         from_instrument=True,
+        ends_early=stop == len(rows) and has_settings and not has_total,
     )
 
 
@@ -108,11 +112,14 @@ def align_words(heading: Row, row: Row, bins: range) -> tuple[Row, Row]:
             f"line {row.line}: cannot tell where the values begin; export the file with commas or "
             "tabs between its cells"
         )
-    values = rest[skipped.end() if skipped else 0 :].replace('""', "").split()[: len(bins)]
+    values = rest[skipped.end() if skipped else 0 :].replace('""', "").split()
+    if len(values) <= len(bins):
+        raise ValueError(f"line {row.line}: cells are missing at its end")
     # Of the statistics, only the units in their names can be told.
     names = re.findall(r"(?i)(?:total conc|median)[^()]{0,12}\([^()]*\)", heading.text)
     labels = [lead[lead.lower().rfind("diameter") :], *heading.cells[bins.start : bins.stop]]
-    return heading.with_cells(labels + names), row.with_cells(["", *values])
+    cells = ["", *values[: len(bins)]] + [""] * len(names)
+    return heading.with_cells(labels + names), row.with_cells(cells)
 
 
 def stated_quantity(scan: Scan) -> Quantity | None:

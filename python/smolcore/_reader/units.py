@@ -27,6 +27,7 @@ _WORDS = (
     (r"\*\*|[\^{}$]", ""),
     (r"3-1", "-3"),
 )
+_ANY_UNIT = re.compile(r"(?<![a-z])([a-z]?m|ccm?|m?l)(?![a-z])|met|micron|lit")
 _FACTOR = re.compile(r"[ *·._]*(/?) *([a-z]+) ?(-?[123])?[ *·._]*")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]]*)[)\]}]")
 _MULTIPLIER = re.compile(r"10 ?(\^|\*\*)|\de[+-]?\d|[x×*] ?10|(?<![\d.])1000+(?![\d.])")
@@ -121,7 +122,8 @@ def has_multiplier(label: str) -> bool:
 
 
 def _normal(label: str) -> str:
-    return plain(label[:_MAX_LABEL]).lower().replace("\ufffd", "?").strip()
+    label = label[:_MAX_LABEL]
+    return (label if label.isascii() else plain(label)).lower().replace("\ufffd", "?").strip()
 
 
 def _symbols(text: str) -> str:
@@ -146,6 +148,8 @@ def _tails(label: str) -> Iterator[str]:
 
 def _factors(text: str) -> list[tuple[str, int]] | None:
     """'um3/cm3' as [('um', 3), ('cm', -3)]."""
+    if not _ANY_UNIT.search(text.replace("\\mu", "")):
+        return None
     text = _symbols(text).strip()
     # The cube of the volume of air is often lost to a code page.
     text = re.sub(r"(?<=/cm)\?$|(?<=/m)\?$", "3", text)
