@@ -104,7 +104,7 @@ def memory_of_steps(nodes: int, steps: int) -> float:
 def memory_of_full_discrete_grid(sizes: int) -> float:
     grid = sc.DiscreteGrid(sizes)
     mean = sizes / 25
-    sc.solve(sc.kernels.brownian(), np.exp(-grid.x / mean) / mean, 0.1, grid=grid)
+    sc.solve(sc.kernels.brownian(), np.exp(-grid.x / mean) / mean, 0.002, grid=grid)
     return peak_megabytes()
 
 

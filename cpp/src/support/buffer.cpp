@@ -15,11 +15,11 @@ void Buffer::provide(std::size_t count) {
   capacity_ = 0;
 
   // A buffer that grows once will grow again, and fresh pages cost more than passes over them.
-  constexpr std::size_t most_spare = std::size_t{1} << 22;
+  constexpr std::size_t most_spare = std::size_t{1} << 22U;
   if (grows) count += std::min(3 * count, most_spare);
 
   // Huge pages spare most page faults, and the TLB misses of strided passes.
-  constexpr std::size_t huge_page = std::size_t{1} << 21;
+  constexpr std::size_t huge_page = std::size_t{1} << 21U;
   const std::size_t alignment = count * sizeof(double) >= huge_page ? huge_page : 64;
   const std::size_t bytes = round_up(count * sizeof(double), alignment);
   memory_.reset(static_cast<double*>(std::aligned_alloc(alignment, bytes)));

@@ -51,7 +51,8 @@ std::vector<std::size_t> spread_nodes(std::size_t size, unsigned draw) {
   const auto last = static_cast<double>(size);
   std::size_t count = std::size_t{1000} * draw;
   constexpr double per_octave = 12;
-  for (double step = 0; static_cast<double>(dense) * std::exp2(step / per_octave) < last; ++step) {
+  const double steps = per_octave * std::log2(last / static_cast<double>(dense));
+  for (int step = 0; step < steps; ++step) {
     ++count;
     add(static_cast<double>(dense) * std::exp2((step + golden(count)) / per_octave),
         count % 4 == 0);
