@@ -167,6 +167,9 @@ def test_a_lost_or_damaged_channel_is_refused(read):
     rows[51][11] = ""
     with pytest.raises(ValueError, match="line 52, column 12: cannot read ''"):
         read(as_text(rows))
+    rows[51][11] = "10.7#"
+    with pytest.raises(ValueError, match="line 52, column 12: cannot read '10.7#'"):
+        read(as_text(rows))
     rows[51][20] = "x"
     with pytest.raises(ValueError, match="line 52, column 21: cannot read 'x'"):
         read(as_text(rows))

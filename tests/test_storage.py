@@ -183,6 +183,14 @@ def test_files_that_claim_much_memory(path, monkeypatch):
         sc.load(KEPT)
 
 
+def test_a_swallowed_entry_is_noticed(path):
+    data = bytearray(KEPT.read_bytes())
+    data[data.rindex(b"diameters.npy") - 46 + 33] = 1  # the length of that entry's comment
+    path.write_bytes(data)
+    with pytest.raises(ValueError, match="garbled"):
+        sc.load(path)
+
+
 def test_changed_bytes_never_change_the_answer(path, cases=300, seed=1):
     rng, data, expected = random.Random(seed), KEPT.read_bytes(), sc.load(KEPT)
     for _ in range(cases):

@@ -149,7 +149,8 @@ class Solution:
 
     def geometric_mean_diameter(self) -> Floats:
         """Return the geometric mean diameter at each time; NaN if the number is 0 or infinite."""
-        return np.exp((self._log_size_statistics()[0] + np.log(6 / np.pi)) / 3)
+        diameters: Floats = np.exp((self._log_size_statistics()[0] + np.log(6 / np.pi)) / 3)
+        return diameters
 
     def geometric_std(self) -> Floats:
         """Return the geometric standard deviation of the diameter at each time, by number."""
@@ -202,7 +203,6 @@ class Solution:
         A file that is already there is replaced in one step, or not at all.
         """
         diameters, edges = self._bins or (None, None)
-        # A required entry comes last, so that a shortened list of entries cannot pass for whole.
         terms = {"diameters": diameters, "diameter_edges": edges, "si": self._si}
         _storage.write_state(path, self._state | terms)
 

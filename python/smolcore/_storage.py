@@ -112,6 +112,8 @@ def _check_entries(entries: list[zipfile.ZipInfo], file_size: int) -> None:
         raise ValueError("it has too many entries")
     if any(entry.compress_type != zipfile.ZIP_STORED for entry in entries):
         raise ValueError("it has been compressed")
+    if any(entry.comment for entry in entries):  # a damaged length can swallow later entries
+        raise ValueError("its list of entries is garbled")
     if sum(max(entry.file_size, entry.compress_size) for entry in entries) > file_size:
         raise ValueError("its entries claim more than its size")
 

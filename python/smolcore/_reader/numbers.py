@@ -81,6 +81,11 @@ def is_size(text: str) -> bool:
     return parse_size(text) is not None
 
 
+def looks_like_a_size(text: str) -> bool:
+    """Whether a label that cannot be read as a size was meant as one."""
+    return re.search(r"^\d|\d[.,]\d+$", text) is not None
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that some number needs: 1,5 needs the comma, but 1,500 does not."""
     return {marks[0] for marks in map(_readings, texts) if len(marks) == 1}

@@ -6,7 +6,14 @@ import re
 from smolcore._reader import tsi
 from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.headings import names_scans, names_sizes
-from smolcore._reader.numbers import is_missing, is_number, is_size, is_text, parse_size
+from smolcore._reader.numbers import (
+    is_missing,
+    is_number,
+    is_size,
+    is_text,
+    looks_like_a_size,
+    parse_size,
+)
 from smolcore._reader.scan import MAX_BINS, MAX_PREAMBLE, Scan, check_bin_count, choose, key
 
 _MIN_BINS = 3
@@ -109,7 +116,7 @@ def _check_heading(heading: Row, row: Row, bins: range) -> None:
         cell = heading.cell(j)
         interrupts = is_size(heading[beyond]) and bins.start != 2
         is_lost = is_missing(cell.text) and (bool(cell.text) or is_number(row[j]))
-        if interrupts or is_lost or re.search(r"\d[.,]\d+$", cell.text):
+        if interrupts or is_lost or looks_like_a_size(cell.text):
             raise cell.error(f"cannot read {cell.quoted} as a size")
 
 

@@ -3,7 +3,7 @@
 import re
 
 from smolcore._reader.cells import SPACES, Row
-from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
+from smolcore._reader.numbers import is_missing, is_number, is_size, is_text, looks_like_a_size
 from smolcore._reader.scan import MAX_PREAMBLE, Scan, check_bin_count, choose, key
 from smolcore._reader.units import (
     Concentration,
@@ -82,7 +82,7 @@ def read_column_export(rows: list[Row], top: int, scan: int) -> Scan:
         preamble=rows[:top],
         fields=[(row.label, row.cell(column)) for row in labelled],
         from_instrument=True,
-        ends_early=stop == len(rows) and has_settings and not has_total,
+        ends_early=stop >= len(rows) - 1 and has_settings and not has_total,
     )
 
 
@@ -181,7 +181,7 @@ def _mentions(scan: Scan, pattern: str) -> bool:
 def _is_channel(row: Row, corner: int) -> bool:
     """Whether the row is that of a size bin, even a damaged one."""
     label = row[corner]
-    return is_size(label) or is_missing(label) or re.search(r"^\d|\d[.,]\d+$", label) is not None
+    return is_size(label) or is_missing(label) or looks_like_a_size(label)
 
 
 def _join_label(row: Row) -> Row:
