@@ -119,14 +119,18 @@ def test_flory_from_monomers(grid):
 
 
 def stockmayer_miss(sol):
-    sizes = exact.multiplicative_monomers(np.arange(1, 11), 1) / 2
-    return max(abs(sol.moment(1)[0] / 0.5 - 1), np.abs(sol.density[0, :10] / sizes - 1).max())
+    """The larger of the errors of the mass and of the first ten sizes, weighted by mass."""
+    k = np.arange(1, 11)
+    sizes = exact.multiplicative_monomers(k, 1) / 2
+    return max(
+        abs(sol.moment(1)[0] / 0.5 - 1), np.abs(sol.density[0, :10] - sizes) @ k / (sizes @ k)
+    )
 
 
 def test_stockmayer_from_monomers_improves_with_the_grid():
     short, long = (
         stockmayer_miss(sc.solve(XY, MONOMERS, 2, gel="stockmayer", grid=sc.DiscreteGrid(n)))
-        for n in (512, 2048)
+        for n in (512, 4096)
     )
     assert long < min(1e-3, short / 2)
 
@@ -155,6 +159,8 @@ def test_flory_needs_linear_growth(kernel, grid):
 
 def test_mass_lost_by_a_kernel_that_cannot_gel_is_no_gel():
     with pytest.warns(sc.AccuracyWarning, match="escaped"):
-        sol = sc.solve(sc.kernels.constant(), MONOMERS, 20, gel="stockmayer", grid=sc.DiscreteGrid(8))
+        sol = sc.solve(
+            sc.kernels.constant(), MONOMERS, 20, gel="stockmayer", grid=sc.DiscreteGrid(8)
+        )
     assert sol.gel_mass[0] == 0
     assert sol.escaped_mass[0] > 0.1

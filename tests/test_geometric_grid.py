@@ -99,7 +99,11 @@ def test_the_three_grids_agree():
     x = np.arange(30, 400, 10)
     discrete, uniform, geometric = (
         sc.solve(kernel, start, 0.2, grid=grid, rtol=1e-9).evaluate(x)[0]
-        for grid in (sc.DiscreteGrid(4000), sc.UniformGrid(4000, 3000), sc.GeometricGrid(1, 1e4, 48))
+        for grid in (
+            sc.DiscreteGrid(4000),
+            sc.UniformGrid(4000, 3000),
+            sc.GeometricGrid(1, 1e4, 48),
+        )
     )
     np.testing.assert_allclose(uniform, discrete, atol=1e-7 * discrete.max())
     np.testing.assert_allclose(geometric, discrete, atol=1e-7 * discrete.max())
@@ -157,10 +161,12 @@ def test_a_function_is_called_for_the_table_and_not_for_the_steps():
     ids=["asymmetric", "negative", "nan"],
 )
 def test_bad_kernels_are_refused_with_a_pair(kernel, grid):
-    with pytest.raises(ValueError, match=r"K\(.+, .+\)"):
+    with pytest.raises(ValueError, match=r"\([-+.\de]+, [-+.\de]+\)"):
         sc.solve(kernel, exact.exponential, 1, grid=grid)
 
 
 def test_a_kernel_of_scalars():
-    sol = sc.solve(lambda x, y: math.fsum([x, y]) if x > 0 else 0, lambda x: math.exp(-x), 1, rtol=1e-4)
+    sol = sc.solve(
+        lambda x, y: math.fsum([x, y]) if x > 0 else 0, lambda x: math.exp(-x), 1, rtol=1e-4
+    )
     assert exact.error_at_nodes(sol, exact.additive) < 1e-4

@@ -146,7 +146,10 @@ def test_both_sums_of_the_series_agree_in_an_open_system():
 
 def test_auto_turns_implicit_on_a_stiff_problem_and_agrees_with_the_series():
     arguments = sc.kernels.brownian(), sc.distributions.lognormal(1, 1e6, 2), 30
-    options = {"source": sc.distributions.lognormal(1, 1, 2), "grid": sc.GeometricGrid(1e-3, 1e11, 9)}
+    options = {
+        "source": sc.distributions.lognormal(1, 1, 2),
+        "grid": sc.GeometricGrid(1e-3, 1e11, 9),
+    }
     auto = sc.solve(*arguments, **options)
     series = sc.solve(*arguments, **options, method="taylor", rtol=1e-9)
     assert auto.stats.method == "taylor+implicit"
@@ -175,7 +178,15 @@ def test_a_grid_too_large_for_the_implicit_method():
 
 def test_a_hopeless_explicit_run_says_so():
     with pytest.raises(sc.SolverError, match="stiff") as caught:
-        sc.solve(ONE, None, [1e-3, 1e9], source=MONOMERS, sink=1e4, method="taylor", grid=sc.DiscreteGrid(8))
+        sc.solve(
+            ONE,
+            None,
+            [1e-3, 1e9],
+            source=MONOMERS,
+            sink=1e4,
+            method="taylor",
+            grid=sc.DiscreteGrid(8),
+        )
     assert caught.value.solution.t.tolist() == [1e-3]
 
 

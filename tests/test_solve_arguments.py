@@ -77,7 +77,9 @@ def test_grids_pickle_and_compare(grid):
 def test_nothing_to_do_returns_the_data(grid):
     data = np.exp(-np.minimum(grid.x, 300))
     for kernel, t in (ONE, 0), (0 * ONE, 5), (lambda x, y: 0, 5):
-        np.testing.assert_allclose(sc.solve(kernel, data, t, grid=grid).density[0], data, rtol=4e-16)
+        np.testing.assert_allclose(
+            sc.solve(kernel, data, t, grid=grid).density[0], data, rtol=4e-16
+        )
     assert not sc.solve(ONE, 0 * data, 5, grid=grid).density.any()
 
 
@@ -108,7 +110,9 @@ def test_the_implicit_method_has_order_five_and_dense_output_of_order_four():
         np.abs(sol.moment(0) - number)
         for steps in (4, 8)
         for sol in [
-            sc.solve(ONE, sc.distributions.monodisperse(), t, grid=grid, method="implicit", steps=steps)
+            sc.solve(
+                ONE, sc.distributions.monodisperse(), t, grid=grid, method="implicit", steps=steps
+            )
         ]
     )
     assert np.log2(coarse[-1] / fine[-1]) > 4.7

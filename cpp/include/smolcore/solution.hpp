@@ -27,7 +27,7 @@ struct Stats {
   std::string method;
 };
 
-/// A moment at each output time.
+/// A moment, or another integral over the sizes, at each output time.
 struct Moment {
   std::vector<double> values;
   /// Empty, or why the values fall short of the solution's accuracy.
@@ -52,7 +52,7 @@ class Solution {
   /// The integral of x^moment g over each bin [edges[i], edges[i + 1]).
   [[nodiscard]] std::vector<double> binned(std::span<const double> edges, double moment = 0) const;
   /// The integral of f(x) g(x) at each time, for a smooth f.
-  [[nodiscard]] std::vector<double> integrate(const Function& f) const;
+  [[nodiscard]] Moment integrate(const Function& f) const;
 
   [[nodiscard]] const std::vector<double>& escaped_mass() const;
   [[nodiscard]] const std::vector<double>& gel_mass() const;

@@ -73,14 +73,18 @@ std::optional<GelOnset> find_gel(Problem& problem, const Extent& extent) {
   if (problem.gel == Gel::flory) require_linear_growth(growth);
   if (!growth.gels()) return {};
   if (gel_mass_of(problem.initial) > 0 && problem.gel != Gel::none && !growth.gels_at_once()) {
-    return GelOnset{extent.typical_size(), growth.degree};
+    return GelOnset{extent.typical_size(), 1};
   }
   if (end == 0) return {};
   require_delayed_gel(growth, extent);
 
   GelEstimate gel = search_gel(problem, extent, growth.degree, 1e-3);
   if (gel.time > end * (1.003 + 2 * gel.error)) return {};
-  if (problem.gel != Gel::none) return GelOnset{gel.size, growth.degree};
+  if (problem.gel != Gel::none) {
+    double nearest = 1;
+    for (const double t : problem.times) nearest = std::min(nearest, std::abs(t / gel.time - 1));
+    return GelOnset{gel.size, std::max(nearest - 3e-3, 0.0)};
+  }
   gel = search_gel(problem, extent, growth.degree, std::clamp(0.01 * problem.rtol, 1e-10, 1e-7));
   if (gel.time * (1 - 2 * gel.error - 1e-9) > end) return {};
   stop_at_gel(problem, extent, gel);

@@ -58,7 +58,7 @@ double forecast(const Problem& problem, const Extent& extent, double unit) {
     for (std::size_t i = 0; i < sizes.size(); ++i) rate += kernel[i] * output.values[i] / sizes[i];
     const double span = times[time] - (time > 0 ? times[time - 1] : 0);
     const double products = 3 * std::abs(rate) * span + digits;
-    work += products * (rank + 1) * n * std::log2(n);
+    work += 4 * products * (rank + 1) * n * std::log2(n);
   }
   return work;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "automatic/level.hpp"
+#include "automatic/roughness.hpp"
 #include "smolcore/solve.hpp"
 #include "support/checks.hpp"
 
@@ -138,7 +139,7 @@ smolcore::GelTime smolcore::gel_time(const Kernel& kernel, const Distribution& i
         "at sizes that no grid reaches; it is taken not to"};
   }
   if (!growth.gels()) {
-    is_rough(kernel, extent.typical_size() / 10, extent.typical_size() * 10);  // refuses a bad one
+    inspect(kernel, extent.typical_size() / 10, extent.typical_size() * 10);  // refuses a bad one
     return {infinity, ""};
   }
   require_delayed_gel(growth, extent);

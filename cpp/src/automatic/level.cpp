@@ -16,7 +16,11 @@ constexpr double largest_node = 1e140;
 geometric::Nodes lay_out(const Extent::Range& range, const Level& level) {
   const double h = std::numbers::ln10 / level.per_decade;
   // Below data that ends, room for its spread and for the stencils of its first mergers.
-  const double first = range.open_below ? range.low : range.low * std::exp(-level.stencil * h);
+  double first = range.open_below ? range.low : range.low * std::exp(-level.stencil * h);
+  if (level.between_nodes && *level.between_nodes > first) {
+    const double cells = std::ceil(std::log(*level.between_nodes / first) / h) + 0.5;
+    first = *level.between_nodes * std::exp(-cells * h);
+  }
   const double last = std::min(std::max(level.gel_size, 4 * range.high), largest_node);
   const double size = std::clamp(std::ceil(std::log(last / first) / h) + 1, 2.0,
                                  static_cast<double>(max_automatic_nodes));
@@ -26,10 +30,11 @@ geometric::Nodes lay_out(const Extent::Range& range, const Level& level) {
 
 }  // namespace
 
-Level Level::for_error(double rtol) {
+Level Level::for_error(double rtol, double spare_digits) {
   const double digits = std::clamp(-std::log10(rtol), 2.5, 13.0);
   const int stencil = digits < 4.5 ? 8 : (digits < 8.5 ? 12 : 16);
-  return {8.5 + 2.3 * (digits - 3.8), stencil, std::clamp(0.02 * rtol, 5e-16, 1e-4)};
+  return {std::max(8.5 + 2.3 * (digits - spare_digits - 3.8), 5.0), stencil,
+          std::clamp(0.02 * rtol, 5e-16, 1e-4)};
 }
 
 LevelGrid::LevelGrid(const Problem& problem, const Extent& extent, const Level& level)

@@ -23,9 +23,12 @@ struct Level {
   double depth = 1;
   /// The size past which mass is gel; infinity if the grid is to grow freely.
   double gel_size = std::numeric_limits<double>::infinity();
+  /// A size that is to lie midway between two nodes.
+  std::optional<double> between_nodes{};
 
-  /// The resolution at which the error of most smooth problems is just below rtol.
-  static Level for_error(double rtol);
+  /// The resolution at which the error of most smooth problems is just below rtol, for a problem
+  /// that is expected to be easier by `spare_digits`.
+  static Level for_error(double rtol, double spare_digits = 0);
 };
 
 /// A problem on the grid of a level.

@@ -6,6 +6,7 @@
 
 #include "automatic/comparison.hpp"
 #include "automatic/level.hpp"
+#include "automatic/roughness.hpp"
 #include "driver/kernel_growth.hpp"
 #include "support/checks.hpp"
 
@@ -33,14 +34,14 @@ struct Trial {
 
 class Refinement {
  public:
-  Refinement(const Problem& problem, const Extent& extent, const std::optional<GelOnset>& gel)
+  Refinement(const Problem& problem, const Extent& extent, double degree,
+             const std::optional<GelOnset>& gel)
       : problem_(problem),
         extent_(extent),
+        degree_(degree),
         gel_(gel),
-        stepping_(problem.stepping),
         coarse_(first_trial()),
-        rough_kernel_(is_rough(problem.kernel, coarse_.record.nodes.x(0),
-                               coarse_.record.nodes.x(coarse_.record.nodes.size() - 1))),
+        rough_kernel_(inspect_kernel()),
         slow_(rough_kernel_ || !extent.smooth()),
         fine_(certain_trial(finer(coarse_.level, pair_ratio(coarse_.level), error_ratio))) {}
 
@@ -59,12 +60,17 @@ class Refinement {
  private:
   [[nodiscard]] Trial trial(Level level, double work_limit, bool fixed_steps = false) const {
     if (gel_) {
-      const double decades = -std::log10(3 * level.tolerance);
-      const double at_rtol = -std::log10(0.01 * problem_.rtol);
-      level.gel_size =
-          gel_->size * std::pow(10.0, decades * std::min(2 / (gel_->degree - 1), 40 / at_rtol));
+      // The sol has the share (x / size)^((1 - degree) / 2) of its mass above x.
+      const double at_rtol = -std::log10(0.05 * problem_.rtol);
+      const double slope = std::min(2 / (degree_ - 1), 40 / at_rtol);
+      // Flory's sol has a long tail only near the gel time, and its cut counts only while it has.
+      const double share =
+          problem_.gel == Gel::flory
+              ? std::clamp((2.5 - std::log10(gel_->nearest_output)) / at_rtol, 0.5, 1.0)
+              : 1;
+      level.gel_size = gel_->size * std::pow(std::min(15 * level.tolerance, 1e-3), -slope * share);
     }
-    Stepping stepping = stepping_;
+    Stepping stepping = problem_.stepping;
     if (stepping.steps && !fixed_steps) stepping = {};
     problem_.progress.next_stage(0.5);
     const LevelGrid grid(problem_, extent_, level);
@@ -86,10 +92,34 @@ class Refinement {
     }
   }
 
+  [[nodiscard]] Level first_level() const {
+    // The faster a kernel grows, the broader the distributions that it makes.
+    const double breadth = std::clamp(degree_, 0.0, 1.0);
+    Level level = Level::for_error(problem_.rtol, extent_.smooth() ? 0.3 + 1.2 * breadth : 0);
+    const std::vector<double>& edges = problem_.bin_edges;
+    if (edges.size() > 1 && edges[edges.size() - 2] > 0) {
+      const double bins_per_decade = 1 / std::log10(edges.back() / edges[edges.size() - 2]);
+      level.per_decade = std::max(level.per_decade, std::min(2.2 * bins_per_decade, 100.0));
+    }
+    return level;
+  }
+
+  /// Looks at the kernel over the sizes that the first run reached. Midway between two nodes, a
+  /// jump makes an error of the second order instead of an erratic one of the first.
+  bool inspect_kernel() {
+    const geometric::Nodes& nodes = coarse_.record.nodes;
+    const Roughness roughness = inspect(problem_.kernel, nodes.x(0), nodes.x(nodes.size() - 1));
+    if (roughness.jump_size) {
+      coarse_.level.between_nodes = roughness.jump_size;
+      coarse_ = certain_trial(coarse_.level);
+    }
+    return roughness.rough;
+  }
+
   /// Small particles that outlive the others may come to dominate the number, and then have to be
   /// followed further down.
   [[nodiscard]] Trial first_trial() const {
-    Trial result = certain_trial(Level::for_error(problem_.rtol));
+    Trial result = certain_trial(first_level());
     for (int attempt = 0; attempt < 3 && extent_.has_finite_moment(0); ++attempt) {
       if (!result.record.continues_below) break;
       double share = 0;
@@ -197,6 +227,7 @@ class Refinement {
       }
     }
     slow_ = slow_ || order < 3;
+    if (rough_kernel_ && extent_.smooth()) order = std::max(order, 1.0);
 
     const double needed = std::pow(1.5 * std::max(excess(), 1.0), 1 / order);
     const double ratio = pair_ratio(fine_.level);
@@ -252,8 +283,8 @@ class Refinement {
 
   const Problem& problem_;
   const Extent& extent_;
+  double degree_;
   std::optional<GelOnset> gel_;
-  Stepping stepping_;
   Trial coarse_;
   bool rough_kernel_;
   /// True if the error falls at low order, so that the runs of a pair must lie far apart.
@@ -272,7 +303,8 @@ class Refinement {
 
 Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
                                 const std::optional<GelOnset>& gel) {
-  return Refinement(problem, extent, gel).solve();
+  const double degree = kernel_growth(problem.kernel, extent.typical_size()).degree;
+  return Refinement(problem, extent, degree, gel).solve();
 }
 
 }  // namespace smolcore::detail

@@ -12,8 +12,8 @@ namespace smolcore::detail {
 struct GelOnset {
   /// A typical size shortly before the gel time.
   double size;
-  /// The kernel's degree; the sol then has the share (x / size)^((1 - degree) / 2) above x.
-  double degree;
+  /// The least distance of an output time from the gel time, relative to that.
+  double nearest_output = 0;
 };
 
 /// Solves on geometric grids of rising resolution, each judged against the one before.

@@ -6,7 +6,6 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/definition.hpp"
 #include "support/checks.hpp"
 
 namespace smolcore::detail {
@@ -24,21 +23,6 @@ std::optional<KernelGrowth> exponents(const Kernel& kernel, double size, double 
     return near > 0 && further > 0 ? std::log(further / near) / std::log(stretch) : 0;
   };
   return KernelGrowth{slope(k[0] + k[2], k[1] + k[3]), slope(k[4], k[5])};
-}
-
-/// Whether an eighth difference of the values stands out; for a power law it is about 1e-9.
-bool has_break(std::span<const double> values) {
-  constexpr std::array<double, 9> binomial = {1, -8, 28, -56, 70, -56, 28, -8, 1};
-  for (std::size_t i = 0; i + binomial.size() <= values.size(); ++i) {
-    double difference = 0;
-    double largest = 0;
-    for (std::size_t j = 0; j < binomial.size(); ++j) {
-      difference += binomial[j] * values[i + j];
-      largest = std::max(largest, values[i + j]);
-    }
-    if (std::abs(difference) > 2e-4 * largest) return true;
-  }
-  return false;
 }
 
 }  // namespace
@@ -76,43 +60,6 @@ Function absorption_by_gel(const Kernel& kernel) {
       if (std::ranges::all_of(rates, [](double rate) { return std::isfinite(rate); })) return;
     }
   }));
-}
-
-bool is_rough(const Kernel& kernel, double x_low, double x_high) {
-  constexpr double spacing = 0.06;
-  const double factor = std::exp(spacing);
-  std::vector<double> sizes{x_low};
-  while (sizes.back() < x_high) sizes.push_back(sizes.back() * factor);
-
-  // Lines through the triangle y < x: beside its diagonal, along its edges, and across it.
-  const std::size_t n = sizes.size();
-  std::vector<double> x;
-  std::vector<double> y;
-  std::vector<std::size_t> starts;
-  for (const std::size_t gap : {std::size_t{3}, n / 8}) {
-    starts.push_back(x.size());
-    for (std::size_t i = gap; i < n; ++i) {
-      x.push_back(sizes[i]);
-      y.push_back(sizes[i - gap]);
-    }
-  }
-  starts.push_back(x.size());
-  x.insert(x.end(), sizes.begin() + 1, sizes.end());
-  y.resize(x.size(), sizes[0]);
-  for (const std::size_t row : {n / 2, 3 * n / 4, n - 1}) {
-    starts.push_back(x.size());
-    y.insert(y.end(), sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(row));
-    x.resize(y.size(), sizes[row]);
-  }
-  starts.push_back(x.size());
-
-  std::vector<double> values(x.size());
-  evaluate_checked(kernel, x, y, values);
-  for (std::size_t line = 1; line < starts.size(); ++line) {
-    const std::size_t begin = starts[line - 1];
-    if (has_break(std::span(values).subspan(begin, starts[line] - begin))) return true;
-  }
-  return false;
 }
 
 }  // namespace smolcore::detail

@@ -28,7 +28,4 @@ void require_linear_growth(const KernelGrowth& growth);
 /// The limit of K(x, y) / y for large y: the rate at which a unit of gel absorbs the size x.
 Function absorption_by_gel(const Kernel& kernel);
 
-/// Whether the kernel has a jump or a kink between two sizes, other than on its diagonal.
-bool is_rough(const Kernel& kernel, double x_low, double x_high);
-
 }  // namespace smolcore::detail

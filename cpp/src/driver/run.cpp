@@ -92,7 +92,7 @@ Course run(const Problem& problem, const geometric::Nodes& nodes, Product& produ
            const RunSetup& setup) {
   NodeValues start = setup.enter(problem.initial);
   if (problem.gel != Gel::none) start.mass_beyond += gel_mass_of(problem.initial);
-  Forcing forcing{{}, &problem.source.schedule, problem.sink, {}};
+  Forcing forcing{{}, &problem.source.schedule, problem.sink, {}, problem.gel != Gel::none};
   for (const Distribution& shape : problem.source.shapes) {
     trim_tail(forcing.shapes.emplace_back(setup.enter(shape)).values, nodes,
               setup.window_tolerance);

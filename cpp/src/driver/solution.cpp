@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <mutex>
+#include <tuple>
 #include <utility>
 
 #include "driver/record.hpp"
@@ -29,6 +30,10 @@ std::vector<double> tabulate(const Record& record, std::size_t columns, Fill fil
     fill(record.profile(time), std::span(table).subspan(time * columns, columns));
   }
   return table;
+}
+
+double allowed_doubt(const Record& record) {
+  return 10 * std::max(record.rtol, std::min(record.error.value_or(0), 1e-3));
 }
 
 /// An estimate of what a moment misses past the end of an automatic grid.
@@ -82,7 +87,7 @@ const std::vector<double>& Solution::density() const {
 
 Moment Solution::moment(double k) const {
   detail::require_finite("k", k);
-  const double allowed = 10 * std::max(record().rtol, record().error.value_or(0));
+  const double allowed = allowed_doubt(record());
   Moment result;
   for (std::size_t time = 0; time < t().size(); ++time) {
     const Profile profile = record().profile(time);
@@ -123,17 +128,41 @@ std::vector<double> Solution::binned(std::span<const double> edges, double momen
                   [&](const Profile& profile, auto row) { profile.binned(edges, moment, row); });
 }
 
-std::vector<double> Solution::integrate(const Function& f) const {
-  const std::vector<double> x = record().profile(0).sizes();
-  std::vector<double> values(x.size());
-  f.evaluate(x, values);
-  return tabulate(record(), 1, [&](const Profile& profile, auto row) {
+Moment Solution::integrate(const Function& f) const {
+  Moment result;
+  std::vector<double> x;
+  std::vector<double> weights;
+  for (std::size_t time = 0; time < t().size(); ++time) {
+    Profile profile = record().profile(time);
+    std::vector<double> extended;
+    if (profile.extrapolates()) {
+      std::tie(profile.nodes, extended) =
+          detail::geometric::extend_below(profile.nodes, profile.values);
+      profile.values = extended;
+    }
+    if (x.size() != profile.values.size()) {
+      x = profile.sizes();
+      weights.resize(x.size());
+      f.evaluate(x, weights);
+    }
+    double sum = 0;
+    double gross = 0;
+    double first_octave = 0;
     for (std::size_t i = 0; i < x.size(); ++i) {
       if (profile.values[i] == 0) continue;
-      if (!std::isfinite(values[i])) refuse("the function is ", values[i], " at the size ", x[i]);
-      row[0] += values[i] * profile.number(i);
+      if (!std::isfinite(weights[i])) refuse("the function is ", weights[i], " at the size ", x[i]);
+      const double term = weights[i] * profile.number(i);
+      sum += term;
+      gross += std::abs(term);
+      if (x[i] < 2 * x[0]) first_octave += std::abs(term);
     }
-  });
+    result.values.push_back(sum);
+    if (profile.extrapolates() && first_octave > allowed_doubt(record()) * gross) {
+      result.warning = detail::text("the integral has not converged at t = ", t()[time],
+                                    ": it depends on where the grid cuts off the smallest sizes");
+    }
+  }
+  return result;
 }
 
 Distribution Solution::final() const {

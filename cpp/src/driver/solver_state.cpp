@@ -69,6 +69,19 @@ double window_tolerance(const Problem& problem, const Grid& grid) {
   return std::clamp(0.01 * problem.stepping.tolerance, 1e-16, 1e-12);
 }
 
+bool reaches_below(const Problem& problem, double size) {
+  for (const Distribution& data : problem.data()) {
+    for (const WeightedPart& summand : data.parts()) {
+      if (summand.part->is_function()) return true;
+      const auto* state = dynamic_cast<const NodalPart*>(summand.part.get());
+      if (state != nullptr && state->profile().continues_below) return true;
+      const std::vector<double> panels = summand.part->panels();
+      if (state == nullptr && !panels.empty() && panels.front() < size / 2) return true;
+    }
+  }
+  return false;
+}
+
 void warn_of_escape(Record& record) {
   const double escaped = record.escaped_mass.back();
   if (escaped == 0) return;
@@ -136,6 +149,7 @@ Solution SolverState::solve(const Problem& problem) {
   const std::string failure = course.failure;
   Record record = make_record(problem, nodes, std::move(course), overflow);
   record.warnings = std::move(warnings);
+  record.continues_below = nodes.hidden > 0 && reaches_below(problem, nodes.grid.node(0));
   if (!failure.empty()) fail(failure, std::move(record));
   warn_of_escape(record);
   problem.progress.finish();

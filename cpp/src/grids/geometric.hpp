@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "smolcore/distribution.hpp"
@@ -67,5 +68,9 @@ struct LowTail {
   double uncertainty = 0;
 };
 LowTail low_tail(const Nodes& nodes, std::span<const double> masses, double k);
+
+/// The masses of an automatic grid with that power law, if there is one, on 30 more decades.
+std::pair<Nodes, std::vector<double>> extend_below(const Nodes& nodes,
+                                                   std::span<const double> masses);
 
 }  // namespace smolcore::detail::geometric

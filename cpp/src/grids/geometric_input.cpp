@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -39,6 +40,8 @@ Quadrature points(const Part& part, const Nodes& nodes, double from, double to) 
   if (!edges.empty()) {
     from = std::max(from, edges.front());
     to = std::min(to, edges.back());
+    const std::vector<double> bins = part.bin_edges();
+    edges.insert(edges.end(), bins.begin(), bins.end());
     edges.insert(edges.end(), {from, to});
     for (std::size_t i = 0; i < nodes.size() && nodes.x(i) < to; ++i) edges.push_back(nodes.x(i));
     std::erase_if(edges, [&](double edge) { return edge < from || edge > to; });
@@ -105,6 +108,60 @@ void match_number(Masses& masses, const Quadrature& rule, const Nodes& nodes) {
   }
 }
 
+/// The edges of a part's bins, and of two more at each end, that the grid can tell apart.
+std::vector<double> resolved_edges(const Part& part, const Nodes& nodes) {
+  std::vector<double> edges = part.bin_edges();
+  if (!edges.empty() && edges.front() == 0) edges.erase(edges.begin());
+  if (edges.size() < 2) return {};
+  for (int more = 0; more < 2; ++more) {
+    edges.insert(edges.begin(), edges[0] * (edges[0] / edges[1]));
+    edges.push_back(edges.back() * (edges.back() / edges[edges.size() - 2]));
+  }
+  std::vector<double> resolved;
+  double previous = 0;
+  for (const double edge : edges) {
+    const double position = nodes.position(edge);
+    if (position < previous + 2 || position > static_cast<double>(nodes.size()) - 4) continue;
+    resolved.push_back(edge);
+    previous = position;
+  }
+  return resolved;
+}
+
+/// Spreading smears a jump over the nodes on both sides, and so moves mass across the edge of a
+/// bin. A third difference at each edge moves it back, and leaves smooth averages nearly alone.
+void match_bins(Masses& masses, const Quadrature& rule, const Part& part, const Nodes& nodes) {
+  std::vector<double> edges = resolved_edges(part, nodes);
+  if (edges.empty()) return;
+  constexpr std::array<double, 4> dipole = {-1, 3, -3, 1};
+  std::vector<double> wanted(edges.size());
+  for (std::size_t i = 0; i < rule.sizes.size(); ++i) {
+    const auto bin =
+        static_cast<std::size_t>(std::ranges::upper_bound(edges, rule.sizes[i]) - edges.begin());
+    if (bin < wanted.size()) wanted[bin] += rule.masses[i];
+  }
+  std::vector<std::size_t> firsts;
+  std::vector<double> responses;
+  for (const double edge : edges) {
+    firsts.push_back(static_cast<std::size_t>(nodes.position(edge)) - 1);
+    const double within = edge / nodes.x(firsts.back()) * nodes.x(0);
+    integrate_bins(nodes, dipole, std::array{0.0, within}, 1, {&responses.emplace_back(), 1});
+  }
+  masses.resize(std::max(masses.size(), firsts.back() + dipole.size()));
+  edges.insert(edges.begin(), 0);
+  std::vector<double> held(wanted.size());
+  for (int sweep = 0; sweep < 8; ++sweep) {  // neighbouring edges interact only weakly
+    integrate_bins(nodes, masses, edges, 1, held);
+    double missing_below = 0;
+    for (std::size_t edge = 0; edge < held.size(); ++edge) {
+      missing_below += wanted[edge] - held[edge];
+      for (std::size_t i = 0; i < dipole.size(); ++i) {
+        masses[firsts[edge] + i] += 0.8 * missing_below / responses[edge] * dipole[i];
+      }
+    }
+  }
+}
+
 /// The trapezoid rule on the nodes against the midpoint rule between them.
 double mismatch(const Part& part, const Nodes& nodes, const Masses& masses) {
   const double on_nodes = total(masses) - (masses[nodes.hidden] + masses.back()) / 2;
@@ -139,6 +196,7 @@ void enter_part(const WeightedPart& summand, const Nodes& nodes, Entered& entere
     }
   }
   Masses masses = spread(inside, nodes);
+  match_bins(masses, inside, part, nodes);
   match_number(masses, inside, nodes);
   add(entered.masses, summand.weight, masses);
 }
@@ -176,7 +234,12 @@ std::vector<double> enter_whole(const Distribution& distribution, const Nodes& n
     Masses masses;
     if (part->smooth() && part->atoms().empty()) masses = sample(*part, nodes, 0, end);
     if (!(std::abs(total(masses) - mass) <= tolerance * mass)) {
-      masses = spread(points(*part, nodes, std::min(x_low, nodes.x(0)) / reach, x_high), nodes);
+      const Quadrature rule = points(*part, nodes, std::min(x_low, nodes.x(0)) / reach, x_high);
+      masses = spread(rule, nodes);
+      if (!rule.sizes.empty() && rule.sizes.front() > nodes.x(0) * reach) {
+        match_bins(masses, rule, *part, nodes);
+        match_number(masses, rule, nodes);
+      }
     }
     add(sum, weight, masses);
   }

@@ -9,6 +9,9 @@
 namespace smolcore::detail::geometric {
 namespace {
 
+/// A power law at the small end is read from nodes this far apart.
+constexpr std::size_t law_gap = 3;
+
 // Wider than the solver's stencil, so that values between the nodes are as good as those on them.
 Lagrange output_stencil(const Nodes& nodes) {
   return Lagrange(std::min(nodes.stencil + 8, Lagrange::max_width));
@@ -117,10 +120,31 @@ void integrate_bins(const Nodes& nodes, std::span<const double> masses,
   }
 }
 
+std::pair<Nodes, std::vector<double>> extend_below(const Nodes& nodes,
+                                                   std::span<const double> masses) {
+  const double tail = low_tail(nodes, masses, 1).value;
+  if (!(tail > 0 && std::isfinite(tail) && masses[0] > 0)) {
+    return {nodes, {masses.begin(), masses.end()}};
+  }
+  // From the first node that is clear of the grid's end, the law that sums to `tail` below it.
+  const auto inside = static_cast<std::size_t>(nodes.stencil) / 2;
+  const double ratio = std::pow(masses[inside] / masses[inside + law_gap], 1.0 / law_gap);
+  const double first = std::max(nodes.x(0) * 1e-30, 1e-149);
+  const auto more = static_cast<std::size_t>(std::clamp(-nodes.position(first), 0.0, 8192.0));
+  std::vector<double> extended(more + masses.size());
+  std::ranges::copy(masses, extended.begin() + static_cast<std::ptrdiff_t>(more));
+  double mass = tail * (1 - ratio);
+  for (std::size_t i = more; i-- > 0; mass *= ratio) extended[i] = mass;
+  const Grid& grid = nodes.grid;
+  const Grid longer = Grid::restore(grid.kind(), grid.node(-static_cast<std::ptrdiff_t>(more)),
+                                    grid.spacing(), extended.size());
+  return {{longer, 0, nodes.stencil}, std::move(extended)};
+}
+
 LowTail low_tail(const Nodes& nodes, std::span<const double> masses, double k) {
   // The first nodes take what is spread below the grid, so the law is read further in.
   const std::size_t inside = nodes.hidden + static_cast<std::size_t>(nodes.stencil) / 2;
-  constexpr std::size_t gap = 3;
+  constexpr std::size_t gap = law_gap;
   if (masses.size() <= inside + 2 * gap) return {};
   const auto term = [&](std::size_t i) { return masses[i] * std::pow(nodes.x(i), k - 1); };
   const double a = term(inside);

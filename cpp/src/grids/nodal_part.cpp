@@ -59,8 +59,8 @@ std::vector<double> NodalPart::panels() const {
     constexpr std::ptrdiff_t ringing = 12;
     const auto hidden = static_cast<std::ptrdiff_t>(profile_.nodes.hidden);
     const double half_step = std::exp(grid.spacing() / 2);
-    if (profile_.continues_below && begin == 0) {
-      for (int below = 16; below > 0; --below) edges.push_back(grid.node(0) * std::exp(-below));
+    if (profile_.extrapolates() && begin == 0) {
+      for (int below = 32; below > 0; --below) edges.push_back(grid.node(0) * std::exp(-below));
     }
     const std::ptrdiff_t first = std::max<std::ptrdiff_t>(begin - ringing, 0) - hidden;
     const std::ptrdiff_t last = std::min(end + ringing, std::ssize(values_)) - 1 - hidden;
@@ -94,7 +94,7 @@ void signed_density(const Part& part, std::span<const double> x, std::span<doubl
   const auto* nodal = dynamic_cast<const NodalPart*>(&part);
   if (nodal != nullptr && nodal->profile().is_geometric()) {
     const Profile& profile = nodal->profile();
-    geometric::interpolate(profile.nodes, profile.values, profile.continues_below, x, values);
+    geometric::interpolate(profile.nodes, profile.values, profile.extrapolates(), x, values);
   } else {
     part.density(x, values);
   }
@@ -132,6 +132,6 @@ smolcore::Distribution smolcore::distributions::on_grid(const Grid& grid,
     density_to_values(nodes, values, held);
     values = held;
   }
-  return Distribution(
-      {{1, std::make_shared<NodalPart>(Profile{nodes, values}, 0, std::vector<double>{})}});
+  return Distribution({{1, std::make_shared<NodalPart>(Profile{nodes, values, !held.empty()}, 0,
+                                                       std::vector<double>{})}});
 }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "grids/lagrange.hpp"
 #include "grids/lattice.hpp"
 #include "grids/undershoots.hpp"
 
@@ -77,7 +78,7 @@ void Profile::evaluate(std::span<const double> x, std::span<double> density) con
     // Without the hidden nodes, so that the result at a node is that of density().
     const std::vector<double> masses = shown_masses(*this);
     geometric::interpolate({nodes.grid, 0, nodes.stencil}, std::span(masses).subspan(nodes.hidden),
-                           continues_below, x, density);
+                           extrapolates(), x, density);
   } else {
     lattice::evaluate(nodes.grid, values, x, density);
   }
@@ -85,13 +86,12 @@ void Profile::evaluate(std::span<const double> x, std::span<double> density) con
 }
 
 void Profile::binned(std::span<const double> edges, double k, std::span<double> bins) const {
-  if (is_geometric()) {
+  if (extrapolates() && nodes.position(edges[0]) < Lagrange::max_width) {
+    const auto [longer, masses] = geometric::extend_below(nodes, values);
+    geometric::integrate_bins(longer, masses, edges, k, bins);
+    if (edges[0] == 0) bins[0] += geometric::low_tail(longer, masses, k).value;
+  } else if (is_geometric()) {
     geometric::integrate_bins(nodes, values, edges, k, bins);
-    if (continues_below && edges[0] < nodes.x(0)) {
-      const auto first_inside = std::ranges::upper_bound(edges, nodes.x(0)) - edges.begin();
-      const auto bin = static_cast<std::size_t>(first_inside) - 1;
-      if (edges[0] == 0 && bin == 0) bins[0] += geometric::low_tail(nodes, values, k).value;
-    }
   } else {
     lattice::binned(nodes.grid, values, edges, k, bins);
   }
@@ -113,11 +113,11 @@ Profile::Moment Profile::moment(double k) const {
     if (values[i] != 0) sum += values[i] * std::pow(static_cast<long double>(nodes.x(i)), k - 1);
   }
   Moment result{static_cast<double>(sum)};
-  if (k >= 1) return result;
+  if (k >= 1 || !continues_below) return result;
   const geometric::LowTail tail = geometric::low_tail(nodes, values, k);
-  if (continues_below) return {result.value + tail.value, tail.uncertainty};
+  if (extrapolates()) return {result.value + tail.value, tail.uncertainty};
   // On the user's grid, a moment is that of what the grid holds.
-  if (nodes.hidden > 0 && std::isinf(tail.value)) result.uncertainty = infinity;
+  if (std::isinf(tail.value)) result.uncertainty = infinity;
   return result;
 }
 

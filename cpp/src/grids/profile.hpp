@@ -13,9 +13,11 @@ namespace smolcore::detail {
 struct Profile {
   geometric::Nodes nodes;
   std::span<const double> values;
-  /// True if the data goes on below the first node of an automatic grid.
+  /// True if the data may go on below the first node of a geometric grid.
   bool continues_below = false;
 
+  /// Below an automatic grid, which has no hidden nodes, such data is taken to follow a power law.
+  [[nodiscard]] bool extrapolates() const { return continues_below && nodes.hidden == 0; }
   [[nodiscard]] bool is_geometric() const { return nodes.grid.kind() == Grid::Kind::geometric; }
 
   /// The density at the grid's nodes, never negative.

@@ -74,7 +74,7 @@ void Tables::add_panels(std::ptrdiff_t low, std::ptrdiff_t end) {
   const std::ptrdiff_t last = std::min(end, static_cast<std::ptrdiff_t>(nodes_.size()));
   std::vector<double> x;
   std::vector<double> y;
-  x.reserve(index((end - extent()) * (end - low)));
+  x.reserve(index((end - extent()) * std::max(end - low, block)));
   y.reserve(x.capacity());
   for (std::ptrdiff_t i = std::max(extent(), low); i < last; ++i) {
     x.insert(x.end(), index(i + 1 - low), sizes_[index(i)]);

@@ -100,7 +100,10 @@ Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
     step.work += cost();
     if (fixed) return step;
 
-    const Magnitudes reference = larger(state, system_.magnitudes(result_slot));
+    Magnitudes reference = larger(state, system_.magnitudes(result_slot));
+    // Around a gel time the second moment is that of a front with next to no mass, which has to be
+    // followed only well enough to stay stable.
+    if (system_.passes_gel()) reference.second *= std::max(1.0, 3e-4 / tolerance_);
     const Magnitudes error = system_.magnitudes(result_slot - 1);
     const double excess = relative_size(error, reference) / tolerance_;
     const double factor = std::clamp(0.9 * std::pow(excess, -0.2), 0.1, first ? 6.0 : 1.0);

@@ -37,6 +37,8 @@ struct Forcing {
   std::optional<Function> sink;
   /// The rate at which a unit of escaped mass absorbs each size.
   std::optional<Function> absorption;
+  /// True if the solve goes on past a gel time.
+  bool passes_gel = false;
 };
 
 /// dy/dt = source(t) + L y + y * y, with a norm: all that a stepper sees. Vectors are numbered
@@ -53,7 +55,7 @@ class System {
   [[nodiscard]] Product& product() const { return product_; }
   Ledger& ledger(int slot) { return ledgers_[static_cast<std::size_t>(slot)]; }
   [[nodiscard]] bool has_source() const { return !forcing_.shapes.empty(); }
-  [[nodiscard]] bool has_sink() const { return forcing_.sink.has_value(); }
+  [[nodiscard]] bool passes_gel() const { return forcing_.passes_gel; }
   [[nodiscard]] bool varies_in_time() const { return has_source() && forcing_.schedule->varies(); }
   /// The time up to which the source is one polynomial from t on.
   [[nodiscard]] double smooth_until(long double t) const;
