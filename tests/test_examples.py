@@ -27,6 +27,8 @@ def run(tmp_path, monkeypatch):
 def test_every_example_is_run_and_has_a_picture():
     page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
     for script in (ROOT / "examples").glob("*.py"):
+        if script.stem == "ensemble":  # it prints a table, and test_ensemble.py runs it
+            continue
         assert f"test_{script.stem}" in globals()
         assert f"(images/{script.stem}.png)" in page
         assert (ROOT / "docs" / "images" / f"{script.stem}.png").exists()

@@ -93,8 +93,9 @@ def test_a_lognormal_comes_back_as_it_went_in():
     sol = sc.solve(sc.kernels.constant(1e-15), mode, [0, 3600])
     assert sol.total_number()[1] == pytest.approx(8.47458e10, rel=2e-6)
     np.testing.assert_allclose(sol.total_volume(), 1.09722e-10, rtol=5e-6)
-    np.testing.assert_allclose(sol.geometric_mean_diameter()[0], 100e-9, rtol=1e-6)
-    assert sol.geometric_std()[0] == pytest.approx(1.5, rel=1e-6)
+    # The default rtol of 1e-6 bounds the error by mass; these weigh the small sizes more.
+    np.testing.assert_allclose(sol.geometric_mean_diameter()[0], 100e-9, rtol=5e-6)
+    assert sol.geometric_std()[0] == pytest.approx(1.5, rel=5e-6)
     diameters = np.geomspace(40e-9, 300e-9, 9)
     expected = 1e11 * stats.norm(-7, np.log10(1.5)).pdf(np.log10(diameters))
     np.testing.assert_allclose(sol.dN_dlogDp(diameters)[0], expected, rtol=1e-3)

@@ -116,7 +116,7 @@ def _check_heading(heading: Row, row: Row, bins: range) -> None:
         cell = heading.cell(j)
         interrupts = is_size(heading[beyond]) and bins.start != 2
         is_lost = is_missing(cell.text) and (bool(cell.text) or is_number(row[j]))
-        if interrupts or is_lost or looks_like_a_size(cell.text):
+        if interrupts or is_lost or (is_text(cell.text) and looks_like_a_size(cell.text)):
             raise cell.error(f"cannot read {cell.quoted} as a size")
 
 
