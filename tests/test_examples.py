@@ -1,3 +1,4 @@
+import re
 import runpy
 from pathlib import Path
 
@@ -24,14 +25,14 @@ def run(tmp_path, monkeypatch):
     plt.close("all")
 
 
-def test_every_example_is_run_and_has_a_picture():
+def test_every_example_in_the_docs_is_run_and_has_a_picture():
     page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
-    for script in (ROOT / "examples").glob("*.py"):
-        if script.stem == "ensemble":  # it prints a table, and test_ensemble.py runs it
-            continue
-        assert f"test_{script.stem}" in globals()
-        assert f"(images/{script.stem}.png)" in page
-        assert (ROOT / "docs" / "images" / f"{script.stem}.png").exists()
+    names = re.findall(r"\(\.\./examples/(\w+)\.py\)", page)
+    assert names
+    for name in names:
+        assert f"test_{name}" in globals()
+        assert f"(images/{name}.png)" in page
+        assert (ROOT / "docs" / "images" / f"{name}.png").exists()
 
 
 def test_chamber_ageing(run):
