@@ -144,10 +144,13 @@ def test_failed_cells_are_reported_and_left_as_they_were(grid):
 
 
 def test_a_cell_that_needs_endless_steps_fails():
-    cell = np.ones(2100)  # too many nodes for implicit steps
+    grid = sc.DiscreteGrid(2100)  # too many nodes for implicit steps
+    stiff = sc.kernels.separable([(lambda x: np.where(x > 2000, 1e9, 1.0), np.ones_like)])
+    start = np.where(grid.x == 1, 1.0, 0.0)
+    cell = start.copy()
     with pytest.raises(sc.CellError, match="smaller dt"):
-        sc.Solver(sc.kernels.additive(), sc.DiscreteGrid(2100)).advance(cell, 1e250, rtol=1e-2)
-    assert np.all(cell == 1)
+        sc.Solver(stiff, grid).advance(cell, 1, rtol=1e-2)
+    np.testing.assert_array_equal(cell, start)
 
 
 @each_grid
