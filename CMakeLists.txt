@@ -50,6 +50,7 @@ target_compile_options(smolcore_objects PRIVATE -Wall -Wextra -fno-fast-math -fn
   $<$<PLATFORM_ID:Linux>:-fno-semantic-interposition>)
 target_include_directories(smolcore_objects PRIVATE cpp/include cpp/src)
 target_link_libraries(smolcore_objects PRIVATE smolcore::fftw Eigen3::Eigen Threads::Threads)
+include(cmake/Unity.cmake)
 
 # The copy in a wheel is shared and holds FFTW, so that its users need nothing else.
 if(BUILD_SHARED_LIBS OR SKBUILD)

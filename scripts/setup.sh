@@ -72,6 +72,13 @@ use_ccache() {
   fi
 }
 
+# An isolated build has pybind11 and Eigen at new paths each time, which defeats ccache.
+use_headers_of_venv() {
+  local packages
+  packages=$(python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+  export CMAKE_PREFIX_PATH=$packages/cmeel.prefix pybind11_ROOT=$packages/pybind11
+}
+
 # Makes .venv with the build tools, and activates it.
 prepare() {
   need c++ fftw

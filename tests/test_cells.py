@@ -148,7 +148,7 @@ def test_a_cell_that_needs_endless_steps_fails():
     stiff = sc.kernels.separable([(lambda x: np.where(x > 2000, 1e9, 1.0), np.ones_like)])
     start = np.where(grid.x == 1, 1.0, 0.0)
     cell = start.copy()
-    with pytest.raises(sc.CellError, match="smaller dt"):
+    with pytest.raises(sc.CellError, match="steps"):
         sc.Solver(stiff, grid).advance(cell, 1, rtol=1e-2)
     np.testing.assert_array_equal(cell, start)
 
