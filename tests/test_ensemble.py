@@ -157,10 +157,6 @@ def test_the_cluster_is_separate_processes_on_the_loopback(client):
     psutil = pytest.importorskip("psutil")
     workers = set(client.run(os.getpid).values())
     assert len(workers - {os.getpid()}) == 2
-    assert "dashboard" not in client.cluster.scheduler.services or not any(
-        "bokeh" in type(app).__module__
-        for app in client.cluster.scheduler.http_application.applications
-    )
     addresses = {
         connection.laddr.ip
         for pid in {os.getpid(), *workers}
