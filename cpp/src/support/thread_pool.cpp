@@ -49,6 +49,8 @@ class ThreadPool::Crew {
       }
     } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
     }
+    // Starting a thread may allocate, which must not spill into a later job.
+    while (started_ < helpers_.size()) std::this_thread::yield();
   }
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
@@ -87,6 +89,7 @@ class ThreadPool::Crew {
  private:
   void serve(int worker) {
     const FlushSubnormals flush;
+    ++started_;
     std::uint64_t seen = 0;
     for (;;) {
       const auto is_new = [&] { return job_ != seen; };
@@ -121,6 +124,7 @@ class ThreadPool::Crew {
   std::condition_variable posted_;
   std::condition_variable finished_;
   std::atomic<std::uint64_t> job_ = 0;
+  std::atomic<std::size_t> started_ = 0;
   std::atomic<int> busy_ = 0;
   std::atomic<std::size_t> next_ = 0;
   std::size_t count_ = 0;
