@@ -54,7 +54,10 @@ def targets() -> Iterator[Target]:
     """Measure the ratios."""
     reference = ours("implicit", 1e-10)
 
-    def error(density: np.ndarray) -> float:
+    # Ours has its undershoots removed and SciPy's has not, so each is held to its own limit.
+    scipy_reference = scipy_run("Radau", 1e-9, reference)()
+
+    def error(density: np.ndarray, reference: np.ndarray = reference) -> float:
         return max(
             np.abs(density - reference) @ weights / (reference @ weights)
             for weights in (GRID.weights, MASS_WEIGHTS)
@@ -72,13 +75,13 @@ def targets() -> Iterator[Target]:
     for method in "Radau", "BDF":
         # The loosest tolerance at which it meets our rtol.
         runs = (scipy_run(method, factor * RTOL, reference) for factor in (10, 3, 1, 0.3, 0.1, 0.01))
-        run = next(run for run in runs if error(run()) <= RTOL)
+        run = next(run for run in runs if error(run(), scipy_reference) <= RTOL)
         seconds = best_time(run)
         yield Target(
             f'stiff: "auto" against SciPy\'s {method}',
             seconds / auto,
             at_least=5,
-            detail=f"{detail}; {method}: {1e3 * seconds:.0f} ms, error {error(run()):.1e}",
+            detail=f"{detail}; {method}: {1e3 * seconds:.0f} ms, error {error(run(), scipy_reference):.1e}",
         )
 
 

@@ -75,12 +75,19 @@ def random_problem(seed):
     return arguments, text
 
 
-def finer_run(arguments, solution):
-    per_decade = 1.7 / np.log10(solution.x[1] / solution.x[0])
-    grid = sc.GeometricGrid(solution.x[0] / 100, solution.x[-1] * 100, per_decade)
+def finer_run(arguments, solution, has_kink):
+    x = solution.x
+    if isinstance(solution.grid, sc.UniformGrid):
+        grid = sc.UniformGrid(1.5 * x[-1], 3 * len(x))
+    else:
+        grid = sc.GeometricGrid(x[0] / 100, x[-1] * 100, 1.7 / np.log10(x[1] / x[0]))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sc.AccuracyWarning)
-        return sc.solve(**{**arguments, "rtol": arguments["rtol"] / 300}, grid=grid)
+        initial = arguments["initial"]
+        if has_kink:  # a sampled kink is only of second order, so let it enter as a solve does
+            initial = sc.solve(arguments["kernel"], initial, 0, rtol=max(solution.error / 100, 1e-9)).final
+        changes = {"rtol": arguments["rtol"] / 300, "initial": initial, "grid": grid}
+        return sc.solve(**{**arguments, **changes})
 
 
 def check(seed):
@@ -97,10 +104,10 @@ def check(seed):
     outcome += f": {solution.stats.nodes} nodes, estimate {solution.error:.1e}"
     assert solution.density.min() >= 0, outcome
     assert caught or solution.error <= arguments["rtol"], outcome
-    if solution.stats.nodes > 900:  # the finer run would take minutes
+    if solution.stats.nodes > (900 if isinstance(solution.grid, sc.GeometricGrid) else 30_000):  # the finer run would take minutes
         return outcome
 
-    finer = finer_run(arguments, solution)
+    finer = finer_run(arguments, solution, "ramp" in text)
     weights = finer.grid.weights * finer.x
     error = np.max(
         np.abs(solution.evaluate(finer.x) - finer.density) @ weights / (finer.density @ weights)

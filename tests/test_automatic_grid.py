@@ -121,16 +121,17 @@ def test_narrow_and_far_apart_modes(start):
         assert sol.moment(k)[0] == pytest.approx(value, rel=1e-5)
 
 
-def test_gamma_start_against_its_series():
+@pytest.mark.parametrize("shape", [3, 30, 200, 10**6])
+def test_gamma_start_against_its_series(shape):
     """For K = 1, g is a geometric mixture of the start's convolution powers."""
 
     def solution(x, t):
-        k = np.arange(1, 90)[:, None]
+        k = np.arange(1, 30)[:, None]
         return (
-            (t / 2) ** (k - 1) / (1 + t / 2) ** (k + 1) * gamma.pdf(x, 200 * k, 0, 1 / 200)
+            (t / 2) ** (k - 1) / (1 + t / 2) ** (k + 1) * gamma.pdf(x, shape * k, 0, 1 / shape)
         ).sum(0)
 
-    sol = sc.solve(sc.kernels.constant(), sc.distributions.gamma(1, 1, 200), 1, rtol=1e-7)
+    sol = sc.solve(sc.kernels.constant(), sc.distributions.gamma(1, 1, shape), 1, rtol=1e-7)
     assert exact.error_at_nodes(sol, solution) <= 2 * sol.error <= 2e-7
 
 

@@ -121,10 +121,6 @@ void bind_solution(py::module_& module) {
            })
       .def("integrate",
            [](const Solution& self, py::object f) {
-             return to_array(self.integrate(to_function(std::move(f))).values);
-           })
-      .def("integral",
-           [](const Solution& self, py::object f) {
              const Moment integral = self.integrate(to_function(std::move(f)));
              return std::pair(to_array(integral.values), integral.warning);
            })

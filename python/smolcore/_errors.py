@@ -49,7 +49,7 @@ class GelationError(SolverError):
 
 def from_core(message: str, reached: core.Solution | None, gel_time: float | None) -> SolverError:
     """Make the error that the core raises."""
-    from smolcore._solution import Solution  # noqa: PLC0415  (it imports this module)
+    from smolcore._solution import Solution  # here, as it imports this module
 
     solution = None if reached is None else Solution(reached)
     if gel_time is None:

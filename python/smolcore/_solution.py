@@ -137,7 +137,10 @@ class Solution:
 
     def integrate(self, f: Callable[..., Any]) -> Floats:
         """Return the integral of f(x) g(x) at each time, for a smooth function f."""
-        return self._core.integrate(of_size(f, "the function"))
+        values, warning = self._core.integrate(of_size(f, "the function"))
+        if warning:
+            warn_inaccurate(warning)
+        return values
 
     def total_number(self) -> Floats:
         """Return the number concentration at each time; in SI, per m³."""

@@ -28,9 +28,13 @@ Vector covering_edges(const Record& record) {
 Vector masses(const Profile& profile, const Profile& target, const Vector& sizes,
               const Vector& edges) {
   if (!profile.is_geometric()) {
-    Vector result(profile.values.size());
+    Vector result(profile.values.begin(), profile.values.end());
+    if (profile.nodes.spacing() != target.nodes.spacing()) {
+      result.resize(sizes.size());
+      profile.evaluate(sizes, result);
+    }
     for (std::size_t i = 0; i < result.size(); ++i) {
-      result[i] = profile.number(i) * profile.nodes.x(i);
+      result[i] *= target.nodes.grid.weight(0) * target.nodes.x(i);
     }
     return result;
   }
@@ -60,7 +64,7 @@ double relative_gap(const Profile& coarse, const Profile& fine, double k) {
 Gap compare(const Record& coarse, const Record& fine) {
   const bool on_bins = !fine.bin_edges.empty() && fine.profile(0).is_geometric();
   const Vector edges = on_bins ? covering_edges(fine) : Vector{};
-  const Vector sizes = fine.profile(0).is_geometric() ? fine.profile(0).sizes() : Vector{};
+  const Vector sizes = fine.profile(0).sizes();
   Gap gap;
   for (std::size_t time = 0; time < fine.t.size(); ++time) {
     const Profile rough = coarse.profile(time);

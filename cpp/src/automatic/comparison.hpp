@@ -15,7 +15,7 @@ struct Gap {
   double second = 0;
 };
 
-/// Both on geometric grids, or both on discrete grids of one unit.
+/// Both on grids of one kind; if discrete, of one unit.
 Gap compare(const Record& coarse, const Record& fine);
 
 }  // namespace smolcore::detail

@@ -27,7 +27,7 @@ class Extent {
 
   /// The number may miss this many times the share that the mass may: its tolerance is wider, and
   /// what a power law leaves below the grid is added back.
-  static constexpr double number_allowance = 300;
+  static constexpr double number_allowance = 60;
 
   struct Range {
     double low;

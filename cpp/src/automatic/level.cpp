@@ -40,7 +40,7 @@ Level Level::for_error(double rtol, double spare_digits) {
 LevelGrid::LevelGrid(const Problem& problem, const Extent& extent, const Level& level)
     : problem_(problem),
       level_(level),
-      range_(extent.range(std::max(level.tolerance, 1e-15) / level.depth,
+      range_(extent.range(level.share_below(),
                           std::max(1e-2 * level.tolerance, 1e-16))),
       nodes_(lay_out(range_, level)) {}
 
@@ -60,6 +60,7 @@ Course LevelGrid::run(std::span<const double> times, Stepping stepping, double w
       problem_.kernel, nodes_,
       {std::max(10 * level_.tolerance, 1e-16), true, [this] { problem_.progress.poll(); }});
   stepping.tolerance = level_.tolerance;
+  stepping.series_slack = 20;
   bool is_outgrown = false;
   const auto within_grid = [&](long double t) {
     if (watch && !watch(t, *product)) return false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <limits>
 #include <memory>
@@ -25,6 +26,9 @@ struct Level {
   double gel_size = std::numeric_limits<double>::infinity();
   /// A size that is to lie midway between two nodes.
   std::optional<double> between_nodes{};
+
+  /// The share of the mass that may lie below the grid.
+  [[nodiscard]] double share_below() const { return std::max(5 * tolerance, 1e-15) / depth; }
 
   /// The resolution at which the error of most smooth problems is just below rtol, for a problem
   /// that is expected to be easier by `spare_digits`.

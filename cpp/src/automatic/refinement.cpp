@@ -7,6 +7,7 @@
 #include "automatic/comparison.hpp"
 #include "automatic/level.hpp"
 #include "automatic/roughness.hpp"
+#include "automatic/uniform.hpp"
 #include "driver/kernel_growth.hpp"
 #include "support/checks.hpp"
 
@@ -17,6 +18,7 @@ namespace {
 constexpr double work_for_an_answer = 120e9;
 constexpr double work_for_rtol = 10e9;
 constexpr double work_in_vain = 0.4e9;
+constexpr double work_for_a_pair = 15;  // in the kernel's table
 
 // Within a pair, the coarser run is to err this many times as much as the finer. Their gap then
 // bounds the error of the finer with room to spare, and still is of its order.
@@ -47,6 +49,9 @@ class Refinement {
 
   Record solve() {
     judge();
+    if (error_ > std::max(3 * problem_.rtol, 3e-3) && !gel_ && !rough_kernel_) {
+      if (auto record = solve_on_uniform_grids(problem_, extent_)) return std::move(*record);
+    }
     for (int round = 0; round < 16 && (excess() > 1 || needs_second_opinion()); ++round) {
       if (!refine()) break;
       judge();
@@ -77,6 +82,8 @@ class Refinement {
     Course course = grid.run(problem_.times, stepping, work_limit);
     Trial result{level, {grid.nodes()}, course.effort.work, course.failure, course.ran_out_of_work};
     result.record = grid.record(std::move(course));
+    result.work +=
+        work_for_a_pair * std::pow(static_cast<double>(result.record.nodes.size()), 2) / 2;
     return result;
   }
 
@@ -130,10 +137,11 @@ class Refinement {
           share = std::max(share, profile.number(0) / profile.nodes.spacing() / number);
       }
       share /= Extent::number_allowance;
-      if (share <= 10 * result.level.tolerance || result.level.depth > 1e12) break;
+      const double allowed = result.level.share_below() * result.level.depth;
+      if (share <= 10 * allowed || result.level.depth > 1e12) break;
       Level deeper = result.level;
-      deeper.depth *= share / deeper.tolerance;
-      if (extent_.range(deeper.tolerance / deeper.depth, 1).low > result.record.nodes.x(0) / 2)
+      deeper.depth *= share / allowed;
+      if (extent_.range(deeper.share_below(), 1).low > result.record.nodes.x(0) / 2)
         break;
       result = certain_trial(deeper);
     }

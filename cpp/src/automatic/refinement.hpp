@@ -16,7 +16,8 @@ struct GelOnset {
   double nearest_output = 0;
 };
 
-/// Solves on geometric grids of rising resolution, each judged against the one before.
+/// Solves on geometric grids of rising resolution, each judged against the one before. Narrow data
+/// that the first two do not resolve goes to a uniform grid if it can.
 Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
                                 const std::optional<GelOnset>& gel);
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "driver/record.hpp"
+#include "grids/lattice.hpp"
 #include "grids/nodal_part.hpp"
 #include "support/checks.hpp"
 
@@ -148,16 +149,24 @@ Moment Solution::integrate(const Function& f) const {
     double sum = 0;
     double gross = 0;
     double first_octave = 0;
+    std::vector<double> weighted(x.size());
     for (std::size_t i = 0; i < x.size(); ++i) {
       if (profile.values[i] == 0) continue;
       if (!std::isfinite(weights[i])) refuse("the function is ", weights[i], " at the size ", x[i]);
       const double term = weights[i] * profile.number(i);
+      weighted[i] = weights[i] * profile.values[i];
       sum += term;
       gross += std::abs(term);
       if (x[i] < 2 * x[0]) first_octave += std::abs(term);
     }
+    bool unsure = profile.extrapolates() && first_octave > allowed_doubt(record()) * gross;
+    if (grid().kind() == Grid::Kind::uniform) {  // with the correction for the end at 0
+      const auto corrected = detail::lattice::moment(grid(), weighted, 0);
+      sum = corrected.value;
+      unsure = corrected.diverges;
+    }
     result.values.push_back(sum);
-    if (profile.extrapolates() && first_octave > allowed_doubt(record()) * gross) {
+    if (unsure) {
       result.warning = detail::text("the integral has not converged at t = ", t()[time],
                                     ": it depends on where the grid cuts off the smallest sizes");
     }

@@ -20,9 +20,10 @@ using Stride = Eigen::OuterStride<>;
 inline void factorise(double* matrix, std::size_t n, std::size_t stride, int* pivots) {
   const auto size = static_cast<Eigen::Index>(n);
   // What PartialPivLU calls, without the permutation that it allocates and the norm that it takes.
+  // Its triangular solves are not vectorised, so a small matrix does better with narrow panels.
   int swaps = 0;
   Eigen::internal::partial_lu_impl<double, Eigen::ColMajor, int>::blocked_lu(
-      size, size, matrix, static_cast<Eigen::Index>(stride), pivots, swaps);
+      size, size, matrix, static_cast<Eigen::Index>(stride), pivots, swaps, size < 400 ? 8 : 256);
 }
 
 inline void solve(const double* matrix, std::size_t n, std::size_t stride, const int* pivots,

@@ -9,17 +9,23 @@
 namespace smolcore::detail {
 namespace {
 
+double series_tolerance(const Stepping& stepping) {
+  if (stepping.order || stepping.method == Method::trees) return stepping.tolerance;
+  return std::min(stepping.series_slack * stepping.tolerance, 1e-4);
+}
+
 // A step costs about `order` products and has the size tolerance^(1/order), which is cheapest at
 // order = -ln(tolerance); the sums over pairs of terms pull that down.
 int choose_order(const Stepping& stepping) {
   if (stepping.order) return *stepping.order;
   const int highest = stepping.method == Method::trees ? 7 : 24;
-  const auto best = static_cast<int>(std::ceil(-0.75 * std::log(stepping.tolerance)));
+  const auto best = static_cast<int>(std::ceil(-0.75 * std::log(series_tolerance(stepping))));
   return std::min({std::max(best, 6), highest, stepping.highest_order});
 }
 
-// The estimate of Rodas5P is that of its lower order, and so errs on the safe side.
-double implicit_tolerance(double tolerance) { return std::max(4 * tolerance, 3e-14); }
+// The estimate of Rodas5P is that of its lower order. The error of a whole run is under a tenth
+// of it.
+double implicit_tolerance(double tolerance) { return std::clamp(100 * tolerance, 3e-14, 1e-3); }
 
 }  // namespace
 
@@ -35,7 +41,7 @@ Integrator::Integrator(System& system, const Stepping& stepping)
   if (stepping.method == Method::trees) {
     series_ = std::make_unique<TreeStepper>(system, series_plan(order_), stepping.tolerance);
   } else {
-    series_ = std::make_unique<TaylorStepper>(system, order_, stepping.tolerance, !stepping.order);
+    series_ = std::make_unique<TaylorStepper>(system, order_, series_tolerance(stepping), !stepping.order);
   }
   system.reserve(series_->slots(), series_->factors());
 }

@@ -20,6 +20,9 @@ struct Stepping {
   std::optional<std::int64_t> steps{};
   /// Bounds an order that is chosen here, since each term takes memory.
   int highest_order = 24;
+  /// At a high order the error of a step is far below its last term. Where something else
+  /// measures the error, that term may be this many times the tolerance.
+  double series_slack = 1;
 };
 
 /// What a run has done so far.

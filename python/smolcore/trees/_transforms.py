@@ -68,8 +68,8 @@ def _weight(rate: float, power: int, x: Floats) -> Floats:
 def _feels_the_first_node(solution: Solution, rate: float, power: int, values: Floats) -> bool:
     """Whether the sizes below the first node hold a share of the integral that is not resolved."""
     first = solution.x[:1]
-    if isinstance(solution.grid, DiscreteGrid):
-        return False
+    if isinstance(solution.grid, DiscreteGrid) or solution.error is not None:
+        return False  # below an automatic grid, `integrate` follows the data itself
     if isinstance(solution.grid, UniformGrid) and rate < 0.1 / first[0]:
         return False  # its sum is an integral from 0 as long as the weight is smooth
     share = first * solution.density[:, 0] * _weight(rate, power, first)
