@@ -65,10 +65,12 @@ need() {
 }
 
 # Every build folder lies two levels below its source tree, so that with relative paths ccache
-# compiles the core once for all of them.
+# compiles the core once for all of them. It also goes by the compiler's name, on which pip and
+# CMake would differ.
 use_ccache() {
   if have ccache; then
     export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root/cpp CCACHE_NOHASHDIR=1
+    export CXX=${CXX:-c++}
   fi
 }
 
@@ -99,7 +101,9 @@ build() {
   prepare
   say "Building smolcore[$1]; the first build takes a few minutes"
   python -m pip install -q --no-build-isolation --config-settings=build-dir=build/python \
-    -e "$root[$1]"
+    -e "$root"
+  # Apart, since some of the extras come as sources that need an isolated build.
+  python -m pip install -q "smolcore[$1]"
 }
 
 # Shows a command's output only if it fails.

@@ -85,7 +85,9 @@ def finer_run(arguments, solution, has_kink):
         warnings.simplefilter("ignore", sc.AccuracyWarning)
         initial = arguments["initial"]
         if has_kink:  # a sampled kink is only of second order, so let it enter as a solve does
-            initial = sc.solve(arguments["kernel"], initial, 0, rtol=max(solution.error / 100, 1e-9)).final
+            initial = sc.solve(
+                arguments["kernel"], initial, 0, rtol=max(solution.error / 100, 1e-9)
+            ).final
         changes = {"rtol": arguments["rtol"] / 300, "initial": initial, "grid": grid}
         return sc.solve(**{**arguments, **changes})
 
@@ -104,7 +106,9 @@ def check(seed):
     outcome += f": {solution.stats.nodes} nodes, estimate {solution.error:.1e}"
     assert solution.density.min() >= 0, outcome
     assert caught or solution.error <= arguments["rtol"], outcome
-    if solution.stats.nodes > (900 if isinstance(solution.grid, sc.GeometricGrid) else 30_000):  # the finer run would take minutes
+    if solution.stats.nodes > (
+        900 if isinstance(solution.grid, sc.GeometricGrid) else 30_000
+    ):  # the finer run would take minutes
         return outcome
 
     finer = finer_run(arguments, solution, "ramp" in text)

@@ -251,3 +251,23 @@ def test_progress_rises_to_one_and_can_stop_the_solve():
 
     with pytest.raises(KeyboardInterrupt):
         sc.solve(sc.kernels.additive(), exact.exponential, 100, rtol=1e-11, progress=stop)
+
+
+@pytest.mark.parametrize("grid", [None, sc.UniformGrid(60, 2**13)])
+def test_integrate_reaches_down_to_zero(grid):
+    sol = sc.solve(sc.kernels.constant(), exact.exponential, 2, grid=grid)
+    assert sol.integrate(np.cos)[0] == pytest.approx(0.1, rel=2e-5)  # g = exp(-x / 2) / 4
+
+
+def test_longs_kernel_does_not_depend_on_where_the_nodes_fall():
+    """The jump at 50 µm lies midway between two nodes, whatever the resolution."""
+    droplet = sc.aerosol.volume(20e-6)
+    cloud = sc.distributions.exponential(1e-6 / droplet, droplet)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sc.AccuracyWarning)
+        runs = [sc.solve(sc.physical.long(), cloud, 1200, rtol=rtol) for rtol in (1e-2, 2e-3)]
+    for sol in runs:
+        position = np.log(sc.aerosol.volume(100e-6) / sol.x[0]) / np.log(sol.x[1] / sol.x[0])
+        assert position % 1 == pytest.approx(0.5, abs=1e-3)
+    gap = exact.error_at_nodes(runs[0], lambda x, t: runs[1].evaluate(x)[0])
+    assert gap <= runs[0].error + runs[1].error

@@ -1,6 +1,7 @@
 """Solves from several threads, in a forked child, and beside another copy of FFTW."""
 
 import multiprocessing
+import signal
 import subprocess
 import sys
 import threading
@@ -145,3 +146,18 @@ for _ in range(2):
     pyfftw.forget_wisdom()
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    "grid", [sc.GeometricGrid(1e-6, 1e6, 16), sc.UniformGrid(50, 2**17), sc.DiscreteGrid(64)]
+)
+def test_ctrl_c_stops_an_endless_solve(grid):
+    """The timer's thread can only send the signal if the solve has released the GIL."""
+    solver = sc.Solver(sc.kernels.constant(), grid)
+    timer = threading.Timer(0.2, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        solver.solve(np.exp(-grid.x), 1, steps=10**9)
+    number = np.exp(-grid.x) @ grid.weights
+    after = solver.solve(np.exp(-grid.x), 1).density[0] @ grid.weights
+    assert after == pytest.approx(number / (1 + number / 2), rel=1e-5)

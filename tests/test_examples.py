@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy import special
 
+import smolcore as sc
+
 mpl.use("agg")
 
 ROOT = Path(__file__).parent.parent
@@ -74,3 +76,14 @@ def test_own_kernel(run):
     names = run("own_kernel")
     np.testing.assert_allclose(names["sol"].moment(1), 2, rtol=1e-6)
     assert (names["sol"].moment(0)[1:] > names["always_sticking"].moment(0)[1:]).all()
+
+
+def test_the_papers_demo(capsys):
+    demo = runpy.run_path(str(ROOT / "examples" / "paper_demo.py"))
+    grid = sc.UniformGrid(100, 2**11)
+    demo["study_convergence"](demo["CONVERGENCE"][2], grid, plt.figure().add_subplot())
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[-6:]]
+    np.testing.assert_allclose([float(row[-1]) for row in rows], range(1, 7), atol=0.3)
+    demo["draw_solution"](demo["SOLUTIONS"][1], grid, plt.figure().add_subplot())
+    assert re.search(r"0\.[45]\d of the mass has left", capsys.readouterr().out)
+    plt.close("all")

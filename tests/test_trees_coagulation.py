@@ -85,7 +85,11 @@ def test_sizes_below_the_grid_are_not_dropped_in_silence():
     grid = sc.UniformGrid(60, 4096)
     uniform = sc.solve(sc.kernels.constant(), lambda x: np.exp(-x), 1, grid=grid)
     assert trees.bernstein_transform(uniform, 1) == pytest.approx([0.4], rel=1e-4)
-    for solution in (singular, uniform):
+    # Below an automatic grid, the data's own power law is followed.
+    assert trees.bernstein_transform(singular, 1e30)[0] == pytest.approx(np.log(1e30), rel=1e-4)
+    grid = sc.GeometricGrid(1e-8, 1e3, 12)
+    cut = sc.solve(sc.kernels.multiplicative(), lambda x: np.exp(-x) / x, 0.1, grid=grid)
+    for solution in (cut, uniform):
         with pytest.warns(sc.AccuracyWarning, match="below the grid"):
             trees.bernstein_transform(solution, [1, 1e30])
 

@@ -14,7 +14,7 @@ namespace {
 /// The message, the indices and the reasons of a CellError.
 using Failures = std::tuple<std::string, std::vector<std::size_t>, std::vector<std::string>>;
 
-void check_signals(double /*fraction*/) {
+void take_gil_and_check_signals(double /*fraction*/) {
   const py::gil_scoped_acquire gil;
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
@@ -22,7 +22,7 @@ void check_signals(double /*fraction*/) {
 std::optional<Failures> advance(Solver& solver, py::array_t<double, py::array::c_style> cells,
                                 double dt, const Array& rates, double rtol, int threads) {
   const std::span values(cells.mutable_data(), static_cast<std::size_t>(cells.size()));
-  const AdvanceOptions options{view(rates), rtol, threads, check_signals};
+  const AdvanceOptions options{view(rates), rtol, threads, take_gil_and_check_signals};
   const py::gil_scoped_release release;
   try {
     solver.advance(values, dt, options);

@@ -20,14 +20,14 @@ std::function<void(double)> heartbeat(py::handle listener) {
 }
 
 /// The Python classes of the errors need the Python class of a solution, so they live there.
-void translate_errors(std::exception_ptr error) {  // NOLINT(performance-unnecessary-value-param)
+void translate_errors(std::exception_ptr error) {
   const auto raise = [](const SolverError& failure, std::optional<double> gel_time) {
     const py::object raised = py::module_::import("smolcore._errors")
                                   .attr("from_core")(failure.what(), failure.solution(), gel_time);
     py::set_error(py::type::handle_of(raised), raised);
   };
   try {
-    std::rethrow_exception(error);
+    std::rethrow_exception(std::move(error));
   } catch (const GelationError& failure) {
     raise(failure, failure.time());
   } catch (const SolverError& failure) {

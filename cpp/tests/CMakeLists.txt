@@ -5,6 +5,7 @@ add_executable(unit_tests
 target_compile_options(unit_tests PRIVATE -Wall -Wextra)
 target_link_libraries(unit_tests PRIVATE smolcore::smolcore doctest::doctest Threads::Threads)
 
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON)
 set_source_files_properties(main.cpp allocations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 foreach(suite c_interface cells solve threads trees)

@@ -105,7 +105,7 @@ TEST_CASE("bad input is refused") {
 }
 
 TEST_CASE("a solver outlives an exception from its progress function") {
-  struct Stop {};
+  struct Stop : std::exception {};
   Solver solver(kernels::constant(), DiscreteGrid(256));
   const Distribution monomers = distributions::monodisperse();
   const Options endless{.steps = 10'000'000, .progress = [](double /*done*/) { throw Stop{}; }};

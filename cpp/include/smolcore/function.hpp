@@ -18,10 +18,10 @@ class Function {
   template <class F>
     requires(!std::same_as<F, Function> && std::is_invocable_r_v<double, const F&, double>)
   Function(F function)  // NOLINT(google-explicit-constructor)
-      : batch_([function = std::move(function)](std::span<const double> x,
-                                                std::span<double> values) {
-          for (std::size_t i = 0; i < x.size(); ++i) values[i] = function(x[i]);
-        }) {}
+      : batch_(
+            [function = std::move(function)](std::span<const double> x, std::span<double> values) {
+              for (std::size_t i = 0; i < x.size(); ++i) values[i] = function(x[i]);
+            }) {}
 
   /// From a callable that fills a whole array.
   explicit Function(Batch batch) : batch_(std::move(batch)) {}
@@ -49,9 +49,8 @@ class PairFunction {
     requires(!std::same_as<F, PairFunction> &&
              std::is_invocable_r_v<double, const F&, double, double>)
   PairFunction(F function)  // NOLINT(google-explicit-constructor)
-      : batch_([function = std::move(function)](std::span<const double> x,
-                                                std::span<const double> y,
-                                                std::span<double> values) {
+      : batch_([function = std::move(function)](
+                   std::span<const double> x, std::span<const double> y, std::span<double> values) {
           for (std::size_t i = 0; i < x.size(); ++i) values[i] = function(x[i], y[i]);
         }) {}
 

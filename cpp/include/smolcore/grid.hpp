@@ -40,7 +40,7 @@ class Grid {
 /// Samples of a density at (i + 1) length / n, for i = 0 ... n - 1.
 class UniformGrid : public Grid {
  public:
-  static constexpr std::int64_t max_size = std::int64_t{1} << 26;
+  static constexpr std::int64_t max_size = 1 << 26;
   UniformGrid(double length, std::int64_t n);
 };
 

@@ -42,8 +42,8 @@ Record nothing(const Problem& problem) {
 Record solve_on_best_grid(const Problem& problem, const Extent& extent,
                           const std::optional<GelOnset>& gel) {
   if (const auto unit = extent.common_unit()) {
-    auto record = gel ? solve_gel_on_discrete_grids(problem, extent, *unit)
-                      : solve_on_discrete_grid(problem, extent, *unit);
+    auto record = gel ? lattice::solve_gel_on_discrete_grids(problem, extent, *unit)
+                      : lattice::solve_on_discrete_grid(problem, extent, *unit);
     if (record) return std::move(*record);
   }
   return solve_on_geometric_grids(problem, extent, gel);

@@ -6,21 +6,17 @@
 #include "automatic/comparison.hpp"
 #include "automatic/lattice_trial.hpp"
 
-namespace smolcore::detail {
+namespace smolcore::detail::lattice {
 namespace {
 
-using namespace lattice;
-
-// Modelled nanoseconds: the most that a forecast may promise, and that a longer grid may take.
-constexpr double forecast_limit = 15e9;
-constexpr double work_for_longer_grid = 6e9;
+constexpr double work_for_longer_grid = 6e9;  // modelled nanoseconds
 
 }  // namespace
 
 std::optional<Record> solve_on_discrete_grid(const Problem& problem, const Extent& extent,
                                              double unit) {
   if (extent.range(0, 0).high / unit > max_sizes / 2.0) return {};
-  if (!is_affordable(problem, extent, unit, forecast_limit)) return {};
+  if (!is_affordable(problem, extent, unit)) return {};
   const DiscreteGrid grid(max_sizes, unit);
   Stepping stepping = adaptive(problem);
   auto best = trial(problem, grid, stepping, Overflow::returned, work_limit);
@@ -30,7 +26,8 @@ std::optional<Record> solve_on_discrete_grid(const Problem& problem, const Exten
   if (best->effort.error > problem.rtol && stepping.tolerance > 1e-15) {
     stepping.tolerance =
         std::max(stepping.tolerance * 0.2 * problem.rtol / best->effort.error, 1e-16);
-    if (auto better = trial(problem, grid, stepping, Overflow::returned, work_limit)) best = better;
+    auto better = trial(problem, grid, stepping, Overflow::returned, work_limit);
+    if (better) best = std::move(better);
   }
   return conclude(problem, grid, Overflow::returned, std::move(best->record), best->effort.error,
                   "rounding or the order of the method limits it; raise rtol");
@@ -62,4 +59,4 @@ std::optional<Record> solve_gel_on_discrete_grids(const Problem& problem, const 
       "sizes and the gel's mass are more accurate; raise rtol to accept this answer");
 }
 
-}  // namespace smolcore::detail
+}  // namespace smolcore::detail::lattice

@@ -14,7 +14,6 @@
 namespace smolcore::detail {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double work_limit = 8e9;
 
 /// Extrapolates 1 / M_degree to zero after each step.

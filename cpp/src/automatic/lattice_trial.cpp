@@ -17,6 +17,7 @@ namespace smolcore::detail::lattice {
 namespace {
 
 constexpr double beyond_reach = std::numeric_limits<double>::infinity();
+constexpr double forecast_limit = 15e9;  // modelled nanoseconds
 
 /// The work of a run with a kernel of rank 1, from a coarse geometric run of a millisecond.
 double forecast(const Problem& problem, const Extent& extent, double unit) {
@@ -68,13 +69,13 @@ double cost_of_a_product(const Kernel& kernel, double unit, double tolerance) {
 
 }  // namespace
 
-bool is_affordable(const Problem& problem, const Extent& extent, double unit, double work) {
+bool is_affordable(const Problem& problem, const Extent& extent, double unit) {
   if (problem.times.back() == 0) return true;
   const double least = forecast(problem, extent, unit);
-  if (least > work || least < work / 30) return least <= work;
+  if (least > forecast_limit || least < forecast_limit / 30) return least <= forecast_limit;
   const double tolerance = kernel_tolerance(problem.rtol);
   return least * cost_of_a_product(problem.kernel, unit, tolerance) <=
-         work * cost_of_a_product(kernels::constant(), unit, tolerance);
+         forecast_limit * cost_of_a_product(kernels::constant(), unit, tolerance);
 }
 
 std::optional<Trial> trial(const Problem& problem, const Grid& grid, const Stepping& stepping,

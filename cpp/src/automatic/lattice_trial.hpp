@@ -10,12 +10,12 @@
 
 namespace smolcore::detail::lattice {
 
-inline constexpr std::int64_t max_sizes = std::int64_t{1} << 22;
+inline constexpr std::int64_t max_sizes = 1 << 22;
 /// The most modelled nanoseconds that a run may take.
 inline constexpr double work_limit = 40e9;
 
-/// Whether a run on the multiples of `unit` is forecast to take at most `work`.
-bool is_affordable(const Problem& problem, const Extent& extent, double unit, double work);
+/// Whether a run on the multiples of `unit` is forecast to be quick enough.
+bool is_affordable(const Problem& problem, const Extent& extent, double unit);
 
 struct Trial {
   Record record;

@@ -40,8 +40,7 @@ Level Level::for_error(double rtol, double spare_digits) {
 LevelGrid::LevelGrid(const Problem& problem, const Extent& extent, const Level& level)
     : problem_(problem),
       level_(level),
-      range_(extent.range(level.share_below(),
-                          std::max(1e-2 * level.tolerance, 1e-16))),
+      range_(extent.range(level.share_below(), std::max(1e-2 * level.tolerance, 1e-16))),
       nodes_(lay_out(range_, level)) {}
 
 NodeValues LevelGrid::enter(const Distribution& distribution) const {

@@ -141,8 +141,7 @@ class Refinement {
       if (share <= 10 * allowed || result.level.depth > 1e12) break;
       Level deeper = result.level;
       deeper.depth *= share / allowed;
-      if (extent_.range(deeper.share_below(), 1).low > result.record.nodes.x(0) / 2)
-        break;
+      if (extent_.range(deeper.share_below(), 1).low > result.record.nodes.x(0) / 2) break;
       result = certain_trial(deeper);
     }
     return result;

@@ -13,14 +13,14 @@ namespace {
 
 constexpr double widest_range = 200;
 constexpr double most_nodes_for_data = 1 << 19;
-constexpr double forecast_limit = 15e9;  // modelled nanoseconds
-constexpr double ratio = 1.3;
+constexpr double spacing_ratio = 1.3;
 
 Grid with_spacing(double spacing, double nodes = lattice::max_sizes) {
   return Grid::restore(Grid::Kind::uniform, spacing, spacing, static_cast<std::size_t>(nodes));
 }
 
-/// A spacing at which the data is resolved, and was so at `ratio` times it; 0 if there is none.
+/// A spacing at which the data is resolved, and was so at `spacing_ratio` times it; 0 if there is
+/// none.
 double resolving_spacing(const Problem& problem, const Extent::Range& range) {
   const auto sampled = [&](const Distribution& data, double spacing) {
     const Grid grid = with_spacing(spacing, 1.2 * range.high / spacing + 32);
@@ -29,12 +29,12 @@ double resolving_spacing(const Problem& problem, const Extent::Range& range) {
   };
   double spacing = std::min(range.high - range.low, 4 * range.low) / 16;
   for (const Distribution& data : problem.data()) {
-    for (;; spacing /= ratio) {
+    for (;; spacing /= spacing_ratio) {
       if (range.high / spacing > most_nodes_for_data) return 0;
       const Record fine = sampled(data, spacing);
       const double mass = data.moment(1);
       if (std::abs(fine.profile(0).moment(1).value - mass) <= 1e-12 * mass &&
-          compare(sampled(data, ratio * spacing), fine).density <= problem.rtol / 2) {
+          compare(sampled(data, spacing_ratio * spacing), fine).density <= problem.rtol / 2) {
         break;
       }
       problem.progress.poll();
@@ -50,14 +50,14 @@ std::optional<Record> solve_on_uniform_grids(const Problem& problem, const Exten
   if (!extent.smooth() || range.high > widest_range * range.low) return {};
   double spacing = resolving_spacing(problem, range);
   if (spacing == 0) return {};
-  if (!lattice::is_affordable(problem, extent, spacing, forecast_limit)) return {};
+  if (!lattice::is_affordable(problem, extent, spacing)) return {};
 
   const auto trial = [&](double own_spacing) {
     return lattice::trial(problem, with_spacing(own_spacing), lattice::adaptive(problem),
                           Overflow::returned, lattice::work_limit);
   };
-  auto coarse = trial(ratio * spacing);
-  for (int round = 0; coarse && round < 3; ++round, spacing /= ratio) {
+  auto coarse = trial(spacing_ratio * spacing);
+  for (int round = 0; coarse && round < 3; ++round, spacing /= spacing_ratio) {
     auto fine = trial(spacing);
     if (!fine) break;
     const double error = compare(coarse->record, fine->record).density + fine->effort.error;

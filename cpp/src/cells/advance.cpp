@@ -73,7 +73,7 @@ class Sweep {
   }
 
  private:
-  struct Stopped {};
+  struct Stopped : std::exception {};
 
   class Watch : public Observer {
    public:

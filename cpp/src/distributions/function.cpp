@@ -12,9 +12,8 @@
 namespace smolcore {
 namespace {
 
+using detail::infinity;
 using detail::Survey;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 class UserDensity final : public detail::Part {
  public:

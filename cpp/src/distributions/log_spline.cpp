@@ -4,13 +4,14 @@
 #include <optional>
 #include <utility>
 
+#include "support/checks.hpp"
+
 // The unknowns are the slopes at the edges. Given those, each bin's amount fixes its level, and the
 // jumps in level at the edges are brought to zero by Newton's method, whose matrix is tridiagonal.
 
 namespace smolcore::detail {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double steepest = 3000;     // of slope times width; past it a bin holds one spike
 constexpr double deepest_sag = 40;    // of curvature times width^2; past it the spline rings
 constexpr double zero_bin_width = 2;  // in ln x; below that, a bin from 0 has a constant density

@@ -12,7 +12,6 @@
 namespace smolcore::detail {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double underflow = 1e-290;  // values near it have lost digits or are about to
 constexpr double far = 1e12;          // a ratio of sizes
 

@@ -15,11 +15,10 @@
 namespace smolcore {
 namespace {
 
+using detail::infinity;
 using detail::Profile;
 using detail::Record;
 using detail::refuse;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// A table with a row for each time, which `fill(profile, row)` writes.
 template <class Fill>

@@ -138,7 +138,7 @@ std::pair<Nodes, std::vector<double>> extend_below(const Nodes& nodes,
   const Grid& grid = nodes.grid;
   const Grid longer = Grid::restore(grid.kind(), grid.node(-static_cast<std::ptrdiff_t>(more)),
                                     grid.spacing(), extended.size());
-  return {{longer, 0, nodes.stencil}, std::move(extended)};
+  return {Nodes{longer, 0, nodes.stencil}, std::move(extended)};
 }
 
 LowTail low_tail(const Nodes& nodes, std::span<const double> masses, double k) {

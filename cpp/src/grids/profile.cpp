@@ -8,6 +8,7 @@
 #include "grids/lagrange.hpp"
 #include "grids/lattice.hpp"
 #include "grids/undershoots.hpp"
+#include "support/checks.hpp"
 
 namespace smolcore::detail {
 namespace {
@@ -103,7 +104,6 @@ void Profile::binned(std::span<const double> edges, double k, std::span<double> 
 }
 
 Profile::Moment Profile::moment(double k) const {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
   if (!is_geometric()) {
     const lattice::MomentEstimate estimate = lattice::moment(nodes.grid, values, k);
     return {estimate.value, estimate.diverges ? infinity : 0};

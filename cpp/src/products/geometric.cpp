@@ -15,8 +15,6 @@
 namespace smolcore::detail::geometric {
 namespace {
 
-std::size_t index(std::ptrdiff_t value) { return static_cast<std::size_t>(value); }
-
 /// To transform a slot is to find the rates at which its particles move the mass of each node;
 /// a product is then those rates times the other factor's masses.
 class GeometricProduct final : public Product {

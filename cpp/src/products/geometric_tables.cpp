@@ -12,8 +12,6 @@ namespace {
 
 constexpr std::ptrdiff_t pairs_in_a_call = 1 << 15;
 
-std::size_t index(std::ptrdiff_t value) { return static_cast<std::size_t>(value); }
-
 }  // namespace
 
 Tables::Tables(Kernel kernel, const Nodes& nodes, GeometricSetup setup)

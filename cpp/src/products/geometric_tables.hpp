@@ -10,6 +10,8 @@
 
 namespace smolcore::detail::geometric {
 
+inline std::size_t index(std::ptrdiff_t value) { return static_cast<std::size_t>(value); }
+
 /// The kernel at all pairs of nodes, in the order in which the loops read it.
 class Tables {
  public:

@@ -1,6 +1,7 @@
 #include "steppers/integrator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "support/checks.hpp"
@@ -41,7 +42,8 @@ Integrator::Integrator(System& system, const Stepping& stepping)
   if (stepping.method == Method::trees) {
     series_ = std::make_unique<TreeStepper>(system, series_plan(order_), stepping.tolerance);
   } else {
-    series_ = std::make_unique<TaylorStepper>(system, order_, series_tolerance(stepping), !stepping.order);
+    series_ = std::make_unique<TaylorStepper>(system, order_, series_tolerance(stepping),
+                                              !stepping.order);
   }
   system.reserve(series_->slots(), series_->factors());
 }
@@ -155,7 +157,7 @@ void Integrator::check_fixed_step(const Step& step, long double t) {
 // Looks at the pace each time the count of steps doubles, and gives up on a run that has stopped
 // gaining speed and would take hours.
 void Integrator::check_pace(const Step& step, long double t, double end) {
-  if ((effort_.steps & (effort_.steps - 1)) != 0) return;
+  if (!std::has_single_bit(static_cast<std::uint64_t>(effort_.steps))) return;
   const long double span = t - checkpoint_time_;
   const bool steady = span < 3 * checkpoint_span_;
   checkpoint_time_ = t;

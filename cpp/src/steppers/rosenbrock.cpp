@@ -11,8 +11,8 @@
 namespace smolcore::detail {
 namespace {
 
-// Stage i solves (1 / (gamma h) - J) u_i = f(t + c_i h, y + sum a_ij u_j) + sum C_ij u_j / h
-// + h d_i df/dt. The new state is the last stage's argument plus u_8, and u_8 is the error.
+// Stage i solves (1 - gamma h J) u_i = gamma h (f(t + c_i h, y + sum a_ij u_j) + sum C_ij u_j / h
+// + h d_i df/dt). The new state is the last stage's argument plus u_8, and u_8 is the error.
 constexpr std::size_t stages = 8;
 using Row = std::array<double, stages>;
 constexpr double gamma_diagonal = 0.21193756319429014;
@@ -62,11 +62,11 @@ constexpr int first_stage_slot = 2;
 constexpr int result_slot = first_stage_slot + stages;
 constexpr int spare_slot = result_slot + 1;
 
-/// out = slot + scale (weights[0] u_1 + ... + weights[count - 1] u_count).
-void add_stages(System& system, int slot, const Row& weights, std::size_t count, double scale,
-                int out) {
+/// out = own slot + scale (weights[0] u_1 + ... + weights[count - 1] u_count).
+void add_stages(System& system, double own, int slot, const Row& weights, std::size_t count,
+                double scale, int out) {
   std::array<int, stages + 1> slots{slot};
-  std::array<double, stages + 1> factors{1};
+  std::array<double, stages + 1> factors{own};
   for (std::size_t j = 0; j < count; ++j) {
     slots[j + 1] = first_stage_slot + static_cast<int>(j);
     factors[j + 1] = scale * weights[j];
@@ -136,8 +136,8 @@ void RosenbrockStepper::factorise(double h) {
   system_.jacobian(matrix_.data(), stride_);
   for (std::size_t j = 0; j < n; ++j) {
     double* const column = &matrix_[j * stride_];
-    column[j] -= 1 / (gamma_diagonal * h);
-    for (std::size_t i = 0; i < n; ++i) column[i] *= -weights_[i];
+    for (std::size_t i = 0; i < n; ++i) column[i] *= -gamma_diagonal * h * weights_[i];
+    column[j] += weights_[j];
   }
   dense_lu().factorise(matrix_.data(), n, stride_, pivots_.data());
 }
@@ -156,17 +156,18 @@ void RosenbrockStepper::attempt(long double t, double h) {
     const int stage = first_stage_slot + static_cast<int>(i);
     const int argument = i == 0 ? 0 : argument_slot;
     if (i > 0) {
-      add_stages(system_, 0, arguments_a[i], i, 1, argument);
+      add_stages(system_, 1, 0, arguments_a[i], i, 1, argument);
       system_.transform(argument);
     }
     system_.multiply(std::array{Pair{argument, argument, 1}}, stage);
     system_.add_linear(argument, 1, stage);
     system_.add_source_value(times_c[i], stage);
     system_.add_source_term(1, slopes_d[i], stage);
-    add_stages(system_, stage, couplings_c[i], i, 1 / h, stage);
+    // In this scaling the solve leaves alone what the product has noted of the slot's leaks.
+    add_stages(system_, gamma_diagonal * h, stage, couplings_c[i], i, gamma_diagonal, stage);
     solve(stage);
   }
-  add_stages(system_, 0, solution_b, stages, 1, result_slot);
+  add_stages(system_, 1, 0, solution_b, stages, 1, result_slot);
 }
 
 int RosenbrockStepper::interpolate(double fraction) {
@@ -176,7 +177,7 @@ int RosenbrockStepper::interpolate(double fraction) {
         dense_output[0][j] + fraction * (dense_output[1][j] + fraction * dense_output[2][j]);
     weights[j] = solution_b[j] + (1 - fraction) * bend;
   }
-  add_stages(system_, 0, weights, stages, fraction, spare_slot);
+  add_stages(system_, 1, 0, weights, stages, fraction, spare_slot);
   return spare_slot;
 }
 

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <limits>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 
 namespace smolcore::detail {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// The pieces one after another, numbers with six significant digits.
 template <class... Pieces>
