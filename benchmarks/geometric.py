@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from timing import Target, best_times
 
 import smolcore as sc
+from timing import Target, best_times
 
 PER_DECADE = 16
 STENCIL = 12
@@ -25,7 +25,9 @@ def peak_rate() -> float:
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "peak")
         source = Path(__file__).with_name("fma_peak.cpp")
-        subprocess.run(["c++", "-std=c++20", "-O2", "-march=native", source, "-o", program], check=True)
+        subprocess.run(
+            ["c++", "-std=c++20", "-O2", "-march=native", source, "-o", program], check=True
+        )
         return float(subprocess.check_output([program]))
 
 
@@ -66,19 +68,23 @@ def targets() -> Iterator[Target]:
         f"geometric product on {n} nodes, share of the peak rate",
         rate / peak,
         at_least=0.5,
-        detail=f"{1e6 * small:.1f} us; as if {rate / 1e9:.1f} of {peak / 1e9:.1f} G multiply-adds/s",
+        detail=f"{1e6 * small:.1f} us; as if {rate / 1e9:.1f} of {peak / 1e9:.1f} G FMA/s",
     )
     yield Target("geometric product, time at 10 times the nodes", large / small, at_most=100)
 
     solve = "grid, data = spread_out({}); sc.solve(kernel, data, 1e-9, grid=grid)"
     less, more = (memory_growth(solve.format(decades)) for decades in (25, 250))
     detail = f"{less:.1f} MB, {more:.1f} MB"
-    yield Target("geometric grid, memory at 10 times the nodes", more / less, at_most=100, detail=detail)
+    yield Target(
+        "geometric grid, memory at 10 times the nodes", more / less, at_most=100, detail=detail
+    )
 
     steps = "grid, data = spread_out(4); sc.solve(kernel, data, 1e-9, grid=grid, order=2, steps={})"
     growth = memory_growth(steps.format(300_000), steps.format(10))
     yield Target("memory gained over 300,000 steps", growth, at_most=1, unit="MB")
-    solves = "for _ in range({}): sc.solve(lambda x, y: x + y, lambda x: np.exp(-x), 0.1, rtol=1e-3)"
+    solves = (
+        "for _ in range({}): sc.solve(lambda x, y: x + y, lambda x: np.exp(-x), 0.1, rtol=1e-3)"
+    )
     growth = memory_growth(solves.format(10_000), solves.format(200))
     yield Target("memory gained over 10,000 solves", growth, at_most=1, unit="MB")
 

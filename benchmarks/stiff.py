@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from timing import Target, best_time
 
 import smolcore as sc
+from timing import Target, best_time
 
 KERNEL = sc.kernels.brownian()
 GRID = sc.GeometricGrid(1e-2, 1e16, 10)
@@ -74,14 +74,17 @@ def targets() -> Iterator[Target]:
     )
     for method in "Radau", "BDF":
         # The loosest tolerance at which it meets our rtol.
-        runs = (scipy_run(method, factor * RTOL, reference) for factor in (10, 3, 1, 0.3, 0.1, 0.01))
+        runs = (
+            scipy_run(method, factor * RTOL, reference) for factor in (10, 3, 1, 0.3, 0.1, 0.01)
+        )
         run = next(run for run in runs if error(run(), scipy_reference) <= RTOL)
         seconds = best_time(run)
         yield Target(
             f'stiff: "auto" against SciPy\'s {method}',
             seconds / auto,
             at_least=5,
-            detail=f"{detail}; {method}: {1e3 * seconds:.0f} ms, error {error(run(), scipy_reference):.1e}",
+            detail=f"{detail}; {method}: {1e3 * seconds:.0f} ms, "
+            f"error {error(run(), scipy_reference):.1e}",
         )
 
 
