@@ -271,3 +271,10 @@ def test_longs_kernel_does_not_depend_on_where_the_nodes_fall():
         assert position % 1 == pytest.approx(0.5, abs=1e-3)
     gap = exact.error_at_nodes(runs[0], lambda x, t: runs[1].evaluate(x)[0])
     assert gap <= runs[0].error + runs[1].error
+
+
+def test_narrow_data_under_a_kinked_kernel_stays_on_a_geometric_grid():
+    start = sc.distributions.lognormal(1, 1, 1.1)
+    sol = sc.solve(lambda x, y: 0.3 + np.abs(x - y), start, 0.1, rtol=1e-7)
+    assert isinstance(sol.grid, sc.GeometricGrid)
+    assert sol.error <= 1e-7

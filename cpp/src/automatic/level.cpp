@@ -59,7 +59,7 @@ Course LevelGrid::run(std::span<const double> times, Stepping stepping, double w
       problem_.kernel, nodes_,
       {std::max(10 * level_.tolerance, 1e-16), true, [this] { problem_.progress.poll(); }});
   stepping.tolerance = level_.tolerance;
-  stepping.series_slack = 20;
+  stepping.series_slack = 100;
   bool is_outgrown = false;
   const auto within_grid = [&](long double t) {
     if (watch && !watch(t, *product)) return false;

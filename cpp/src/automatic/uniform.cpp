@@ -7,6 +7,7 @@
 #include "automatic/comparison.hpp"
 #include "automatic/lattice_trial.hpp"
 #include "grids/lattice.hpp"
+#include "kernels/kinks.hpp"
 
 namespace smolcore::detail {
 namespace {
@@ -48,6 +49,8 @@ double resolving_spacing(const Problem& problem, const Extent::Range& range) {
 std::optional<Record> solve_on_uniform_grids(const Problem& problem, const Extent& extent) {
   const Extent::Range range = extent.range(1e-14, 1e-14);
   if (!extent.smooth() || range.high > widest_range * range.low) return {};
+  // A kink would make the sum over pairs both slow and of second order.
+  if (has_diagonal_kink(problem.kernel, range.low, range.high)) return {};
   double spacing = resolving_spacing(problem, range);
   if (spacing == 0) return {};
   if (!lattice::is_affordable(problem, extent, spacing)) return {};

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "kernels/definition.hpp"
+#include "kernels/kinks.hpp"
 #include "support/checks.hpp"
 
 namespace smolcore::detail::geometric {
@@ -35,36 +37,13 @@ void Tables::cover(std::ptrdiff_t low, std::ptrdiff_t high) {
     inverse_sizes_.push_back(1 / sizes_.back());
   }
   spreading_.reach(end);
-  measure_kinks(std::min(end, size));
+  const auto unmeasured =
+      std::span(sizes_).first(index(std::min(end, size))).subspan(kinks_.size());
+  std::ranges::copy(diagonal_kinks(kernel_, unmeasured), std::back_inserter(kinks_));
   while (extent() < end) {
     if (setup_.poll) setup_.poll();
     const std::ptrdiff_t blocks = 1 + pairs_in_a_call / (block * (end - low));
     add_panels(low, std::min(end, extent() + blocks * block));
-  }
-}
-
-// The slope in ln(x / y) with which K leaves the diagonal. A smooth symmetric kernel has none.
-void Tables::measure_kinks(std::ptrdiff_t end) {
-  constexpr double step = 1e-4;
-  constexpr std::size_t samples = 4;
-  std::vector<double> x;
-  std::vector<double> y;
-  for (std::size_t i = kinks_.size(); i < index(end); ++i) {
-    for (std::size_t k = 0; k < samples; ++k) {
-      const double factor = std::exp(step * static_cast<double>(k) / 2);
-      x.push_back(sizes_[i] * factor);
-      y.push_back(sizes_[i] / factor);
-    }
-  }
-  std::vector<double> values(x.size());
-  kernel_.evaluate(x, y, values);
-  for (std::size_t at = 0; at < values.size(); at += samples) {
-    const double* const k = &values[at];
-    const double slope = (-11 * k[0] + 18 * k[1] - 9 * k[2] + 2 * k[3]) / (6 * step);
-    const double rougher = (-3 * k[0] + 4 * k[1] - k[2]) / (2 * step);
-    const bool is_kink =
-        std::abs(slope) > 1e-7 * k[0] && std::abs(slope - rougher) < 1e-4 * std::abs(slope);
-    kinks_.push_back(is_kink ? slope : 0);
   }
 }
 

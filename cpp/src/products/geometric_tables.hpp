@@ -34,7 +34,6 @@ class Tables {
  private:
   void add_panels(std::ptrdiff_t low, std::ptrdiff_t end);
   void store_panel(std::ptrdiff_t low, std::ptrdiff_t rows, const double* values);
-  void measure_kinks(std::ptrdiff_t end);
 
   Kernel kernel_;
   Nodes nodes_;
