@@ -12,7 +12,8 @@ namespace {
 
 double series_tolerance(const Stepping& stepping) {
   if (stepping.order || stepping.method == Method::trees) return stepping.tolerance;
-  return std::min(stepping.series_slack * stepping.tolerance, 1e-4);
+  const double with_slack = std::min(stepping.series_slack * stepping.tolerance, 2e-5);
+  return std::min(std::max(stepping.tolerance, with_slack), 1e-4);
 }
 
 // A step costs about `order` products and has the size tolerance^(1/order), which is cheapest at
