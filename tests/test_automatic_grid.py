@@ -179,6 +179,7 @@ def test_binned_data_is_judged_on_its_bins():
     assert sol.error <= 1e-3
     assert np.abs(sol.binned(edges)[0] - numbers).sum() <= 1e-3 * numbers.sum()
     assert sol.moment(1) == pytest.approx(start.moment(1), rel=1e-12)
+    assert sol.moment(0)[0] == pytest.approx(numbers.sum(), rel=1e-12)
     assert sol.moment(0)[1] == pytest.approx(constant_kernel_moments(start, 0.1)[0], rel=1e-6)
 
 
@@ -278,3 +279,12 @@ def test_narrow_data_under_a_kinked_kernel_stays_on_a_geometric_grid():
     sol = sc.solve(lambda x, y: 0.3 + np.abs(x - y), start, 0.1, rtol=1e-7)
     assert isinstance(sol.grid, sc.GeometricGrid)
     assert sol.error <= 1e-7
+
+
+def test_small_sizes_that_die_out_leave_no_mass_below_the_grid():
+    def kernel(x, y):
+        return x**-0.18 * y**0.78 + x**0.78 * y**-0.18
+
+    sol = sc.solve(kernel, lambda x: np.exp(-x * x), np.linspace(0.01, 1, 300), rtol=1e-9)
+    x = sol.x[0] * np.geomspace(1e-20, 1, 200)
+    assert (sol.evaluate(x) * x**2).max() < 1e-15

@@ -67,11 +67,13 @@ Extent::Extent(const std::vector<Distribution>& data) {
     Quadrature points = sorted_points(distribution);
     if (points.sizes.empty()) continue;
     bool has_states = false;
+    bool smooth = true;
     for (const WeightedPart& summand : distribution.parts()) {
-      smooth_ = smooth_ && summand.part->smooth() && summand.part->atoms().empty();
+      smooth = smooth && summand.part->smooth() && summand.part->atoms().empty();
       only_atoms_ = only_atoms_ && summand.part->panels().empty();
       has_states = has_states || dynamic_cast<const NodalPart*>(summand.part.get()) != nullptr;
     }
+    smooth_ = smooth_ && smooth;
     const double mass = std::accumulate(points.masses.begin(), points.masses.end(), 0.0);
     const bool finite_second = std::isfinite(distribution.moment(2));
     typical_size_ =
@@ -81,8 +83,8 @@ Extent::Extent(const std::vector<Distribution>& data) {
     if (!has_states) {
       unseen_share_ = std::max(unseen_share_, std::abs(1 - mass / distribution.moment(1)));
     }
-    populations_.push_back(
-        {distribution, std::move(points), std::isfinite(distribution.moment(0)), finite_second});
+    populations_.push_back({distribution, std::move(points), std::isfinite(distribution.moment(0)),
+                            finite_second, smooth || has_states});
   }
 }
 
@@ -138,6 +140,13 @@ Extent::Range Extent::range_of(const Population& population, double share_below,
   if (population.finite_second) {
     const double by_second = size_at(false, share_above, [](double size) { return size; });
     high = std::clamp(by_second, high, 1e15 * high);
+  }
+
+  // Bins and single sizes enter whole, and so keep their number exactly, unless that is costly.
+  if (!population.has_tails) {
+    constexpr double spare_range = 1e6;
+    if (points.sizes.front() > low / spare_range) low = points.sizes.front();
+    if (points.sizes.back() < high * spare_range) high = points.sizes.back();
   }
 
   const std::array x = {low / 4, low, 4 * low};

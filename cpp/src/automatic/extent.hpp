@@ -46,6 +46,8 @@ class Extent {
     Quadrature points;
     bool finite_number;
     bool finite_second;
+    /// False for bins, single sizes and jumps; true for the state of an earlier solve.
+    bool has_tails;
   };
   static Range range_of(const Population& population, double share_below, double share_above);
 

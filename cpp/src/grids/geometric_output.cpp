@@ -73,6 +73,9 @@ void interpolate(const Nodes& nodes, std::span<const double> masses, bool contin
   const std::vector<double> padded = continued(masses, pad);
   const double h = nodes.spacing();
   const auto last = static_cast<double>(masses.size() - 1);
+  // Where small sizes have died out, what is left may rise towards 0 as no finite mass can.
+  const bool has_low_tail =
+      continues_below && padded[pad - 1] > 0 && padded[pad - 1] < padded[pad] * (1 - 0.01 * h);
   for (std::size_t i = 0; i < x.size(); ++i) {
     const double position = nodes.position(x[i]);
     density[i] = 0;
@@ -83,7 +86,7 @@ void interpolate(const Nodes& nodes, std::span<const double> masses, bool contin
       const double mass = apply(stencil, stencil.weights(at - cell), padded,
                                 static_cast<std::ptrdiff_t>(cell + static_cast<double>(pad)));
       density[i] = mass / (h * x[i] * x[i]);
-    } else if (position < 0 && continues_below && padded[pad - 1] > 0) {
+    } else if (position < 0 && has_low_tail) {
       double exponent = std::log(padded[pad] / padded[pad - 1]) / h - 2;
       if (std::abs(exponent) < 1e-3) exponent = 0;  // a density that is finite at 0
       density[i] =
