@@ -92,6 +92,16 @@ def finer_run(arguments, solution, has_kink):
         return sc.solve(**{**arguments, **changes})
 
 
+def moment_gap(solution, finer, k):
+    """The relative error of a moment; 0 if it comes with a warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", sc.AccuracyWarning)
+        try:
+            return np.max(np.abs(solution.moment(k) / finer.moment(k) - 1))
+        except sc.AccuracyWarning:
+            return 0
+
+
 def check(seed):
     """Solve one problem. Return how it ended, and fail if it ended in a silent wrong answer."""
     arguments, text = random_problem(seed)
@@ -106,9 +116,8 @@ def check(seed):
     outcome += f": {solution.stats.nodes} nodes, estimate {solution.error:.1e}"
     assert solution.density.min() >= 0, outcome
     assert caught or solution.error <= arguments["rtol"], outcome
-    if solution.stats.nodes > (
-        900 if isinstance(solution.grid, sc.GeometricGrid) else 30_000
-    ):  # the finer run would take minutes
+    most_nodes = 900 if isinstance(solution.grid, sc.GeometricGrid) else 30_000
+    if solution.stats.nodes > most_nodes:  # the finer run would take minutes
         return outcome
 
     finer = finer_run(arguments, solution, "ramp" in text)
@@ -119,6 +128,10 @@ def check(seed):
     outcome += f", true {error:.1e}"
     assert error <= 2 * solution.error + 1e-13, outcome
     assert caught or error <= arguments["rtol"], outcome
+    for k, data_without_it in (0, "singular"), (2, "tail"):  # a given grid cuts these short
+        if not caught and data_without_it not in text:
+            gap = moment_gap(solution, finer, k)
+            assert gap <= 10 * arguments["rtol"], f"{outcome}, M{k} {gap:.1e}"
     return outcome
 
 

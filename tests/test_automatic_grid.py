@@ -288,3 +288,10 @@ def test_small_sizes_that_die_out_leave_no_mass_below_the_grid():
     sol = sc.solve(kernel, lambda x: np.exp(-x * x), np.linspace(0.01, 1, 300), rtol=1e-9)
     x = sol.x[0] * np.geomspace(1e-20, 1, 200)
     assert (sol.evaluate(x) * x**2).max() < 1e-15
+
+
+def test_a_moment_too_steep_for_the_grid_warns_until_rtol_is_lowered():
+    with pytest.warns(sc.AccuracyWarning, match="more steeply"):
+        sc.solve(sc.kernels.constant(), exact.exponential, 2).moment(8)
+    sol = sc.solve(sc.kernels.constant(), exact.exponential, 2, rtol=1e-8)
+    assert sol.moment(8)[0] == pytest.approx(2**7 * math.factorial(8), rel=1e-7)

@@ -206,3 +206,37 @@ def test_a_hopeless_explicit_run_says_so():
 def test_bad_sources_and_sinks(options, error, words):
     with pytest.raises(error, match=words):
         sc.solve(ONE, exact.exponential, 1, **options)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("particles", [MONOMERS, sc.distributions.exponential()])
+@pytest.mark.parametrize("remnant", [0, 1e-40])
+def test_a_source_that_sets_in_late_on_next_to_nothing(method, particles, remnant):
+    source = sc.Source(particles, lambda t: 1.0 * (t > 1))
+    sol = sc.solve(ONE, remnant * particles, 3, source=source, method=method, rtol=1e-5)
+    assert sol.moment(0)[0] == pytest.approx(np.sqrt(2) * np.tanh(np.sqrt(2)), rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["auto", "implicit"])
+def test_a_start_from_nothing_is_followed_however_long_the_solve(method):
+    t = np.array([1e-2, 1, 1e12])
+    sol = sc.solve(ONE, None, t, source=MONOMERS, sink=1, grid=sc.DiscreteGrid(128), method=method)
+    growth = np.tanh(np.sqrt(3) * t / 2)  # solves M0' = 1 - M0 - M0² / 2
+    np.testing.assert_allclose(sol.moment(0), 2 * growth / (np.sqrt(3) + growth), rtol=1e-6)
+
+
+def test_monomers_that_a_sink_removes_entirely():
+    sol = sc.solve(ONE, MONOMERS, [1, 1e7], sink=1)
+    assert sol.error <= 1e-6
+    assert sol.removed_mass[1] == pytest.approx(1, rel=1e-12)
+
+
+def test_a_band_of_removal_between_the_nodes_is_not_missed():
+    def sink(x):
+        return 5.0 * ((x > 2) & (x < 2.03))
+
+    with pytest.warns(sc.AccuracyWarning, match="sink has a jump or a narrow band"):
+        sol = sc.solve(sc.kernels.constant(0), exact.exponential, 1, sink=sink, rtol=1e-3)
+    x = np.linspace(1e-4, 40, 200_000)
+    truth = np.exp(-x - sink(x))
+    assert np.abs(sol.evaluate(x)[0] - truth) @ x / (truth @ x) <= 2 * sol.error

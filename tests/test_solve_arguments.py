@@ -141,3 +141,23 @@ def test_a_solver_gives_the_same_whatever_it_did_before(grid):
     solver.solve(np.exp(-2 * grid.x), 0.01, method="implicit", sink=1)
     solver.star(grid.x, -grid.x)
     assert np.array_equal(solver.solve(exact.exponential, 0.1).density, first.density)
+
+
+@pytest.mark.parametrize(
+    ("grid", "end"),
+    [
+        (sc.UniformGrid(2, 100), "last"),
+        (sc.DiscreteGrid(4), "last"),
+        (sc.GeometricGrid(1e-6, 2, 8), "last"),
+        (sc.GeometricGrid(1, 100, 8), "first"),
+    ],
+)
+def test_a_function_that_the_grid_cuts_off_is_reported(grid, end):
+    with pytest.warns(sc.AccuracyWarning, match=f"not faded at the grid's {end} node"):
+        sc.solve(sc.kernels.constant(), lambda x: np.exp(-x), 0, grid=grid)
+
+
+def test_a_step_that_creates_particles_is_refused():
+    grid = sc.UniformGrid(200, 2000)
+    with pytest.raises(sc.SolverError, match="more steps"):
+        sc.solve(sc.kernels.constant(), lambda x: np.exp(-x), 2.5, grid=grid, order=2, steps=1)

@@ -54,7 +54,9 @@ double forecast(const Problem& problem, const Extent& extent, double unit) {
     for (std::size_t i = 0; i < sizes.size(); ++i) rate += kernel[i] * output.values[i] / sizes[i];
     const double span = times[time] - (time > 0 ? times[time - 1] : 0);
     const double products = 3 * std::abs(rate) * span + digits;
-    work += 8 * products * n * std::log2(n);
+    const double by_series = 8 * products * n * std::log2(n);
+    const double by_implicit_steps = digits * n * n * (8 + n / 30);
+    work += n < 0.8 * max_implicit_nodes ? std::min(by_series, by_implicit_steps) : by_series;
   }
   return work;
 }

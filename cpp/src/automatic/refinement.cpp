@@ -7,6 +7,7 @@
 #include "automatic/comparison.hpp"
 #include "automatic/level.hpp"
 #include "automatic/roughness.hpp"
+#include "automatic/sink_misfit.hpp"
 #include "automatic/uniform.hpp"
 #include "driver/kernel_growth.hpp"
 #include "support/checks.hpp"
@@ -172,14 +173,19 @@ class Refinement {
   /// Across a jump in the kernel the error is erratic, and two runs may agree by chance.
   [[nodiscard]] bool needs_second_opinion() const { return rough_kernel_ && !order_; }
 
+  [[nodiscard]] double largest_gap() const {
+    return std::max({gap_.density, moment_gap() / 10, sink_misfit_});
+  }
+
   void judge() {
-    const double earlier = std::max(gap_.density, moment_gap() / 10);
+    const double earlier = largest_gap();
     const double earlier_density = gap_.density;
     gap_ = compare(coarse_.record, fine_.record);
+    sink_misfit_ = sink_misfit(problem_, extent_, fine_.level, fine_.record);
     const double ratio = fine_.level.per_decade / coarse_.level.per_decade;
     const double gained = coarse_.level.per_decade / earlier_per_decade_;
     if (earlier_per_decade_ > 0) {
-      order_ = std::log(earlier / std::max(gap_.density, moment_gap() / 10)) / std::log(gained);
+      order_ = std::log(earlier / largest_gap()) / std::log(gained);
       if (std::isnan(*order_)) order_ = smooth_order(fine_.level);
     }
     // With an error like h^q, the gap is ratio^q - 1 times the error of the finer run.
@@ -188,6 +194,7 @@ class Refinement {
     if (rough_kernel_ && earlier_per_decade_ > 0) {
       estimate = std::max(estimate, earlier_density / (gained * gained));
     }
+    estimate = std::max(estimate, sink_misfit_);
     error_ = std::min(estimate + gap_.undershoot + 2 * extent_.unseen_share() + rounding, 2.0);
     earlier_per_decade_ = coarse_.level.per_decade;
   }
@@ -275,6 +282,12 @@ class Refinement {
     const char* cause = "finer grids would take too long or lose to rounding";
     if (steps_fall_short_) {
       cause = "there are too few steps; take more, or leave out steps";
+    } else if (error_ <= problem_.rtol) {
+      cause =
+          "the data's number or second moment converges too slowly at its smallest or largest "
+          "sizes";
+    } else if (sink_misfit_ > std::max(problem_.rtol, 0.1 * gap_.density)) {
+      cause = "the sink has a jump or a narrow band, at which the error falls slowly";
     } else if (rough_kernel_) {
       cause = "the kernel has a jump or a kink, at which the error falls slowly";
     } else if (slow_) {
@@ -298,6 +311,7 @@ class Refinement {
   bool slow_;
   Trial fine_;
   Gap gap_;
+  double sink_misfit_ = 0;
   double error_ = 0;
   std::optional<double> order_;
   double earlier_per_decade_ = 0;

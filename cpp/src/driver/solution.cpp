@@ -53,6 +53,12 @@ double missing_above(const Record& record, const Profile& profile, double k) {
          profile.moment(1).value * tail.share * std::pow(tail.size, k - 1) / std::max(decay, 0.1);
 }
 
+/// The relative error with which an automatic grid's stencil interpolates x^(k-1).
+double stencil_error(const Record& record, double k) {
+  if (!record.error || record.nodes.grid.kind() != Grid::Kind::geometric) return 0;
+  return std::pow(std::abs(k - 1) * record.nodes.spacing() / 2, record.nodes.stencil);
+}
+
 }  // namespace
 
 struct Solution::Data {
@@ -105,6 +111,12 @@ Moment Solution::moment(double k) const {
         std::isinf(doubt) ? "diverges at the " : "depends on where the grid cuts off the ",
         moment.uncertainty > above ? "smallest" : "largest",
         " sizes; use binned(edges, moment) for the part within a range of sizes");
+  }
+  if (result.warning.empty() && stencil_error(record(), k) > allowed) {
+    result.warning =
+        detail::text("moment ", k, " weighs the sizes more steeply than the grid ",
+                     "resolves, and may err by a share of ",
+                     std::min(stencil_error(record(), k), 1.0), "; solve with a lower rtol");
   }
   return result;
 }

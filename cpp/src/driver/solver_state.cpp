@@ -1,6 +1,7 @@
 #include "driver/solver_state.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "driver/kernel_growth.hpp"
@@ -59,6 +60,26 @@ NodeValues enter_geometric(const Distribution& distribution, const geometric::No
                             "raise per_decade, or leave out the grid"));
   }
   return {std::move(entered.masses), entered.mass_beyond};
+}
+
+/// A function is called on the nodes alone, so only its values there show that it goes on.
+void warn_of_cut(const Distribution& distribution, const Profile& entered,
+                 std::vector<std::string>& warnings) {
+  const auto is_function = [](const WeightedPart& summand) { return summand.part->is_function(); };
+  const geometric::Nodes& nodes = entered.nodes;
+  if (std::ranges::none_of(distribution.parts(), is_function)) return;
+  if (entered.values.size() != nodes.size() || nodes.size() < 2) return;
+  const double mass = entered.moment(1).value;
+  const auto is_cut = [&](std::size_t end, std::size_t next) {
+    const double width = std::abs(std::log(nodes.x(end) / nodes.x(next)));
+    return entered.number(end) * nodes.x(end) / width > gross_misfit * mass;
+  };
+  const std::size_t last = nodes.size() - 1;
+  const bool above = is_cut(last, last - 1);
+  if (!above && !(entered.is_geometric() && is_cut(nodes.hidden, nodes.hidden + 1))) return;
+  warnings.push_back(text("the data has not faded at the grid's ", above ? "last" : "first",
+                          " node, ", nodes.x(above ? last : nodes.hidden),
+                          ", and what lies beyond is left out; extend the grid"));
 }
 
 /// A given grid should add no error of its own. But a tail far below the noise of an FFT costs
@@ -139,9 +160,11 @@ Solution SolverState::solve(const Problem& problem) {
 
   std::vector<std::string> warnings;
   const auto enter = [&](const Distribution& distribution) {
-    return nodes.grid.kind() == Grid::Kind::geometric
-               ? enter_geometric(distribution, nodes, warnings)
-               : enter_lattice(distribution, nodes);
+    NodeValues entered = nodes.grid.kind() == Grid::Kind::geometric
+                             ? enter_geometric(distribution, nodes, warnings)
+                             : enter_lattice(distribution, nodes);
+    warn_of_cut(distribution, {nodes, entered.values}, warnings);
+    return entered;
   };
   Course course =
       run(problem, nodes, *product,

@@ -297,7 +297,7 @@ class LatticeProduct final : public Product {
   }
 
   void count_as_put_back(double mass) {
-    if (mass_ > 0) share_put_back_ += std::abs(mass) / mass_;
+    if (mass_ > 1e-280) share_put_back_ += std::abs(mass) / mass_;
   }
 
   void restore_mass(double mass) {

@@ -145,9 +145,10 @@ void Integrator::check_fixed_step(const Step& step, long double t) {
       gross.number += std::abs(mass) / sizes[i];
     }
     // The spread of a single size over a geometric grid has gross = 1.7 net at worst.
+    const bool grew = after.mass > 1.5 * start_.mass || after.number > 1.5 * start_.number ||
+                      net.number > 1.1 * start_.number;
     sound = gross.mass <= 2 * net.mass && gross.number <= 2.5 * net.number &&
-            (system_.has_source() ||
-             (after.mass <= 1.5 * start_.mass && after.number <= 1.5 * start_.number));
+            (system_.has_source() || !grew);
   }
   if (!sound) {
     throw StepFailure(text("the solution blows up before t = ", t, " with steps=", *stepping_.steps,

@@ -107,10 +107,11 @@ Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
     const Magnitudes error = system_.magnitudes(result_slot - 1);
     const double excess = relative_size(error, reference) / tolerance_;
     const double factor = std::clamp(0.9 * std::pow(excess, -0.2), 0.1, first ? 6.0 : 1.0);
-    const bool gives_scale = state.mass == 0 && step.size <= first_step_from_nothing * limit;
+    const bool gives_scale =
+        step.size <= system_.filling_step(t, limit) && system_.fills(result_slot, state);
     if (excess <= 1 || (gives_scale && std::isfinite(excess))) {
       if (step.size < limit || factor * step.size > proposal_) proposal_ = factor * step.size;
-      step.error = reference.mass > 0 ? error.mass / reference.mass : 0;
+      step.error = relative_mass(error.mass, reference.mass);
       return step;
     }
     step.size *= factor;

@@ -218,6 +218,16 @@ const Piece& Schedule::piece_at(long double t) const {
   return *found;
 }
 
+double Schedule::peak(std::size_t signal) const {
+  double peak = 0;
+  for (const Piece& piece : pieces_) {
+    for (const double s : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+      peak = std::max(peak, std::abs(horner(piece.signals[signal], s)));
+    }
+  }
+  return peak;
+}
+
 Polynomial Schedule::expand(const Piece& piece, std::size_t signal, long double t, double step) {
   const double width = piece.end - piece.begin;
   const auto s = static_cast<double>((t - piece.begin) / width * 2 - 1);

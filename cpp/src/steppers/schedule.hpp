@@ -35,6 +35,8 @@ class Schedule {
 
   [[nodiscard]] bool varies() const { return varies_; }
   [[nodiscard]] const Piece& piece_at(long double t) const;
+  /// About the largest size that a signal reaches.
+  [[nodiscard]] double peak(std::size_t signal) const;
   std::vector<Piece>& pieces() { return pieces_; }
 
   /// The coefficients of signal(t + step theta) in powers of theta.

@@ -59,7 +59,7 @@ Step SeriesStepper::step(long double t, double limit, bool fixed) {
   }
 
   if (system_.has_source()) {
-    theta_ = fraction_with_source(h, limit);
+    theta_ = fraction_with_source(h, system_.filling_step(t, limit));
   } else {
     theta_ = converged_ ? 1 : safe_fraction(state_);
     sum(theta_, result_slot());
@@ -68,7 +68,7 @@ Step SeriesStepper::step(long double t, double limit, bool fixed) {
   if (size < limit) last_size_ = size;
   const double tail = last_term_.mass * std::pow(theta_, grade_);
   const double mass = system_.has_source() ? system_.magnitudes(result_slot()).mass : state_.mass;
-  return {size, result_slot(), mass > 0 ? tail / mass : 0, stable_size,
+  return {size, result_slot(), relative_mass(tail, mass), stable_size,
           products * system_.product().cost()};
 }
 
@@ -102,9 +102,8 @@ double SeriesStepper::safe_fraction(const Magnitudes& reference) const {
 }
 
 // The state may be far smaller than what the step adds, so the error is judged against the result.
-double SeriesStepper::fraction_with_source(double h, double limit) {
-  const bool empty = state_.mass == 0;
-  const double smallest = empty ? std::min(1.0, first_step_from_nothing * limit / h) : 0;
+double SeriesStepper::fraction_with_source(double h, double filling_step) {
+  const double filling = std::min(1.0, filling_step / h);
   double theta = 1;
   for (;;) {
     const Magnitudes result = system_.magnitudes(sum(theta, result_slot()));
@@ -112,7 +111,7 @@ double SeriesStepper::fraction_with_source(double h, double limit) {
     if (system_.varies_in_time()) {
       // The last terms say nothing of a source that starts as a high power of t.
       if (result.mass > 8 * state_.mass || result.number > 8 * state_.number) {
-        allowed = std::min(allowed, theta / 2);
+        allowed = std::min(allowed, std::max(theta / 2, filling));
       }
       for (auto power = index(grade_); power < Schedule::terms; ++power) {
         system_.combine(std::array{0}, std::array{0.0}, spare_slot());
@@ -122,8 +121,9 @@ double SeriesStepper::fraction_with_source(double h, double limit) {
             std::min(allowed, std::pow(tolerance_ / size, 1 / static_cast<double>(power + 1)));
       }
     }
-    if (allowed >= theta || theta <= smallest || theta < 1e-300) return theta;
-    theta = std::max(0.95 * allowed, smallest);
+    const bool fills = theta <= filling && system_.fills(result_slot(), state_);
+    if (allowed >= theta || fills || theta < 1e-300) return theta;
+    theta = std::max(0.95 * allowed, theta > filling ? filling : 0);
   }
 }
 

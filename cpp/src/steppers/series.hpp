@@ -37,7 +37,7 @@ class SeriesStepper : public Stepper {
  private:
   int expand(long double t, double h, bool may_stop);
   [[nodiscard]] double safe_fraction(const Magnitudes& reference) const;
-  double fraction_with_source(double h, double limit);
+  double fraction_with_source(double h, double filling_step);
   int sum(double theta, int out);
   [[nodiscard]] int result_slot() const { return term_slots_.back() + 1; }
   [[nodiscard]] int spare_slot() const { return term_slots_.back() + 2; }

@@ -35,10 +35,6 @@ class Stepper {
   virtual int interpolate(double fraction) = 0;
 };
 
-/// A step from an empty state that is this share of its limit is taken whatever its relative
-/// error: what it adds is too little to matter, and it gives later steps a scale.
-inline constexpr double first_step_from_nothing = 1e-9;
-
 /// The series of this order damps every decaying mode with rate * step below this bound.
 inline double stability_bound(int order) { return 0.33 * order + 1; }
 

@@ -46,6 +46,28 @@ void System::load(const NodeValues& start, double window_tolerance) {
   product_.load(start.values, rule);
   ledger(0) = {start.mass_beyond};
   tabulate_rates();
+  if (has_source()) find_source_time();
+}
+
+void System::find_source_time() {
+  copy(0, 1);
+  std::ranges::fill(product_.values(0), 0.0);
+  for (std::size_t r = 0; r < forcing_.shapes.size(); ++r) {
+    add_shape(forcing_.shapes[r], forcing_.schedule->peak(r), 0);
+  }
+  product_.transform(0);
+  const double removal = sink_.empty() ? 0 : std::ranges::max(sink_);
+  source_time_ = 1 / (std::sqrt(product_.fastest_rate()) + removal);
+  copy(1, 0);
+}
+
+double System::filling_step(long double t, double limit) const {
+  return std::max(1e-9 * std::min(limit, source_time_), 1e-15 * static_cast<double>(t));
+}
+
+bool System::fills(int slot, const Magnitudes& state) const {
+  return has_source() &&
+         std::abs(ledgers_[static_cast<std::size_t>(slot)].added - ledgers_[0].added) >= state.mass;
 }
 
 void System::reserve(int slots, int factors) {
@@ -227,6 +249,8 @@ double relative_size(const Magnitudes& error, const Magnitudes& reference) {
                    error.mass / (reference.mass + negligible),
                    error.second / (reference.second + negligible)});
 }
+
+double relative_mass(double error, double reference) { return error / (reference + negligible); }
 
 Magnitudes larger(const Magnitudes& a, const Magnitudes& b) {
   return {std::max(b.number, a.number), std::max(b.mass, a.mass), std::max(b.second, a.second)};

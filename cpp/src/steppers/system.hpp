@@ -47,7 +47,7 @@ class System {
  public:
   explicit System(Product& product, Forcing forcing = {});
 
-  /// Sets the state. The window leaves out only what is below `window_tolerance`.
+  /// Sets the state, after `reserve`. The window leaves out only what is below `window_tolerance`.
   void load(const NodeValues& start, double window_tolerance);
   void reserve(int slots, int factors);
   bool fit_window(bool widen);
@@ -59,6 +59,12 @@ class System {
   [[nodiscard]] bool varies_in_time() const { return has_source() && forcing_.schedule->varies(); }
   /// The time up to which the source is one polynomial from t on.
   [[nodiscard]] double smooth_until(long double t) const;
+
+  /// A step this short is taken whatever its relative error, if it `fills` the state: what it adds
+  /// is too little to matter, and it gives later steps a scale.
+  [[nodiscard]] double filling_step(long double t, double limit) const;
+  /// Whether the source has added more to `slot` than the state holds.
+  [[nodiscard]] bool fills(int slot, const Magnitudes& state) const;
 
   void transform(int slot) { product_.transform(slot); }
   /// out = the sum of the quadratic terms of `pairs`.
@@ -89,6 +95,7 @@ class System {
 
  private:
   void tabulate_rates();
+  void find_source_time();
   void add_shape(const NodeValues& shape, double weight, int out);
 
   Product& product_;
@@ -97,10 +104,14 @@ class System {
   std::vector<double> sink_;
   std::vector<double> absorption_;
   std::vector<Schedule::Polynomial> signals_;
+  /// The time in which what the source adds at full strength starts to merge or to be removed.
+  double source_time_ = 0;
 };
 
 /// The size of `error` relative to `reference`: the worst of number, mass and second moment.
 double relative_size(const Magnitudes& error, const Magnitudes& reference);
+/// The same for the mass alone.
+double relative_mass(double error, double reference);
 Magnitudes larger(const Magnitudes& a, const Magnitudes& b);
 
 }  // namespace smolcore::detail
