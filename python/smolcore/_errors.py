@@ -1,12 +1,10 @@
-"""The errors and the warning that a solve can give."""
+"""Errors and warnings."""
 
 from __future__ import annotations
 
-import os
-import sys
+import inspect
 import warnings
 from contextvars import ContextVar
-from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from smolcore import _core as core
@@ -62,14 +60,17 @@ collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warning
 
 
 def warn_inaccurate(message: str) -> None:
-    """Issue an AccuracyWarning from the user's line."""
+    """Issue an AccuracyWarning, or collect it."""
     collected = collected_warnings.get()
-    if collected is not None:
+    if collected is None:
+        warn(message, AccuracyWarning)
+    else:
         collected.append(message)
-        return
-    package = os.path.dirname(__file__) + os.sep
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a warning from the first line outside smolcore."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("smolcore."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import numbers
 from typing import Any
 
@@ -60,11 +59,3 @@ def sizes(name: str, values: ArrayLike) -> Floats:
 def shaped(values: Floats, shape: tuple[int, ...]) -> Any:
     """Return `values` in a shape; as a float if that is the shape of a scalar."""
     return values.reshape(shape) if shape else float(values[0])
-
-
-def caller_level() -> int:
-    """Return the `stacklevel` at which a warning points to the first line outside smolcore."""
-    frame, level = inspect.currentframe(), 0
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("smolcore."):
-        frame, level = frame.f_back, level + 1
-    return level

@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from typing import Any, overload
 
 import numpy as np
@@ -21,6 +20,7 @@ from numpy.typing import ArrayLike
 
 from smolcore import _core, _values
 from smolcore._distribution import Distribution, named_distribution
+from smolcore._errors import warn
 from smolcore._values import Floats
 
 __all__ = ["binned", "diameter", "lognormal", "monodisperse", "volume"]
@@ -131,10 +131,9 @@ def _mode(name: str, **parameters: float) -> Distribution:
 def _plausible(distribution: Distribution) -> Distribution:
     """Warn of particles that overfill their space; as a rate per second that may be meant."""
     if (fraction := distribution.total_volume()) > 1:
-        warnings.warn(
+        warn(
             f"the particles take up {fraction:.3g} m³ in each m³ of air; are the diameters in m, "
-            "and the amounts in SI units?",
-            stacklevel=_values.caller_level(),
+            "and the amounts in SI units?"
         )
     return distribution
 

@@ -12,7 +12,6 @@ SI is refused, and one that is probably not gives a warning.
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, overload
 
@@ -20,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from smolcore import _core, _values
 from smolcore._callables import of_pair, of_size
+from smolcore._errors import warn
 from smolcore._kernel import Kernel, named_kernel
 from smolcore._values import Floats
 
@@ -225,10 +225,7 @@ def _named(name: str, **parameters: float | None) -> Kernel:
 def _warn_if_unusual(values: dict[str, Any]) -> None:
     for name, (low, high, unit) in _USUAL.items():
         if name in values and not low <= values[name] <= high:
-            warnings.warn(
-                f"a {name} of {values[name]:g} is unusual; it is taken to be in {unit}",
-                stacklevel=_values.caller_level(),
-            )
+            warn(f"a {name} of {values[name]:g} is unusual; it is taken to be in {unit}")
 
 
 def _gravitational(

@@ -6,12 +6,12 @@ Scan), meaning (quantity and units) and bins (numbers in SI).
 
 import operator
 import os
-import warnings
 
 import numpy as np
 
 from smolcore import aerosol
 from smolcore._distribution import Distribution
+from smolcore._errors import warn
 from smolcore._reader import cells, columns, rows, text, tsi
 from smolcore._reader.bins import read_bins
 from smolcore._reader.meaning import Given, parse_arguments, resolve
@@ -63,7 +63,7 @@ def read_distribution(
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     for note in notes:
-        warnings.warn(f"{name}: {note}", stacklevel=2)
+        warn(f"{name}: {note}")
     return distribution
 
 
