@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from smolcore import _core as core
 from smolcore import _values
-from smolcore._arguments import thread_count
 from smolcore._errors import SolverError
 from smolcore._values import Floats
 
@@ -47,7 +46,7 @@ def advance(
         _values.number("dt", dt),
         _NO_RATES if rates is None else _rates_for(cells, rates),
         1e-6 if rtol is None else _values.number("rtol", rtol),
-        thread_count(threads),
+        _values.thread_count(threads),
     )
     packed = cells if cells.flags.c_contiguous and cells.flags.aligned else cells.copy(order="C")
     try:

@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from smolcore import _core as core
-from smolcore._arguments import integer
-from smolcore._values import Floats, number
+from smolcore._values import Floats, integer, number
 
 
 class Grid:

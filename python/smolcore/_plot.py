@@ -10,7 +10,7 @@ import numpy as np
 
 from smolcore import aerosol
 from smolcore._extras import require
-from smolcore._values import Floats
+from smolcore._values import Floats, require_choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,8 +40,8 @@ class _Scale:
 
 
 def plot(solution: Solution, panel: Panel | None, ax: Axes | None) -> Figure:
-    if panel is not None and panel not in _PANELS:
-        raise ValueError(f"panel must be one of {', '.join(map(repr, _PANELS))}, not {panel!r}")
+    if panel is not None:
+        require_choice("panel", panel, _PANELS)
     pyplot = require("matplotlib.pyplot", "plot()")
     if ax is not None and not isinstance(ax, pyplot.Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from smolcore import _core as core
 from smolcore import _values
-from smolcore._arguments import choice, integer, thread_count
 from smolcore._callables import of_size
 from smolcore._errors import SolverError, warn_inaccurate
 from smolcore._grids import Grid, as_grid
@@ -26,9 +25,7 @@ GelName = Literal["stockmayer", "flory"]
 Sink = float | Callable[..., Any]
 Progress = bool | Callable[[float], object]
 
-_METHODS: dict[str | None, core.Method] = {
-    name: getattr(core.Method, name) for name in ("auto", "taylor", "trees", "implicit")
-}
+_METHODS = {name: getattr(core.Method, name) for name in get_args(MethodName)}
 _GELS = {None: core.Gel.none, "stockmayer": core.Gel.stockmayer, "flory": core.Gel.flory}
 
 
@@ -116,14 +113,16 @@ def make_options(
     threads: int | None,
 ) -> core.Options:
     """Return the plain settings of a solve as the core takes them."""
+    _values.require_choice("method", method, _METHODS)
+    _values.require_choice("gel", gel, _GELS)
     return core.Options(
         None if grid is None else grid._core,
         None if rtol is None else _values.number("rtol", rtol),
-        choice("method", method, _METHODS),
-        None if order is None else integer("order", order),
-        None if steps is None else integer("steps", steps),
-        choice("gel", gel, _GELS),
-        thread_count(threads),
+        _METHODS[method],
+        None if order is None else _values.integer("order", order),
+        None if steps is None else _values.integer("steps", steps),
+        _GELS[gel],
+        _values.thread_count(threads),
     )
 
 

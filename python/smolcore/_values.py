@@ -1,14 +1,18 @@
-"""Checks on the numbers and arrays that kernels and distributions are given."""
+"""Checks on the numbers, names and arrays that users pass."""
 
 from __future__ import annotations
 
+import math
 import numbers
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+LARGEST_INT = 2**31 - 1  # that the core can take
 
 
 def is_number(value: object) -> bool:
@@ -23,6 +27,33 @@ def number(name: str, value: Any) -> float:
     if not is_number(value):
         raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
     return float(value)
+
+
+def integer(name: str, value: Any) -> int:
+    """Return `value`, which may be a whole float such as 1e6, as an int that the core can take."""
+    if isinstance(value, bool | np.bool_) or not is_number(value):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    if not isinstance(value, int) and not (math.isfinite(value) and value == int(value)):
+        raise ValueError(f"{name} must be an integer, not {value}")
+    if abs(value) > LARGEST_INT:
+        raise ValueError(f"{name} is far past its limit; give a smaller number")
+    return int(value)
+
+
+def thread_count(threads: object) -> int:
+    """Return the most threads to use; 0 stands for as many as there are cores."""
+    if threads is None:
+        return 0
+    count = integer("threads", threads)
+    if count < 1:
+        raise ValueError(f"threads must be at least 1, or None for all cores, not {count}")
+    return count
+
+
+def require_choice(name: str, value: object, choices: Collection[str | None]) -> None:
+    """Refuse a `value` that is none of the `choices`."""
+    if not isinstance(value, str | None) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
 def array(name: str, values: ArrayLike) -> Floats:

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from smolcore import _core
+from smolcore._values import LARGEST_INT
 
 Rational = int | Fraction
 
 BEYOND_MEMORY = 10**15
-_LARGEST_INT = 2**31 - 1
 _TERM_BYTES = 400  # a tree, a fraction and a dictionary slot, with room for a working copy
 
 
 def integer(name: str, value: Any, least: int = 0) -> int:
-    """An integer that the core can take."""
+    """An integer that the core can take. Floats are refused, as everywhere in exact algebra."""
     if isinstance(value, (bool, np.bool_)) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     whole = operator.index(value)
-    if abs(whole) > _LARGEST_INT:
-        raise ValueError(f"{name} must lie between {least} and {_LARGEST_INT}")
+    if abs(whole) > LARGEST_INT:
+        raise ValueError(f"{name} must lie between {least} and {LARGEST_INT}")
     if whole < least:
         raise ValueError(f"{name} must be {least} or more, not {whole}")
     return whole
@@ -48,11 +48,6 @@ def text(name: str, value: object) -> str:
     except UnicodeEncodeError as error:
         raise ValueError(f"{name} is not valid Unicode at character {error.start + 1}") from None
     return value
-
-
-def choice(name: str, value: object, options: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
 
 
 def items(name: str, values: object, expected: str) -> list[Any]:

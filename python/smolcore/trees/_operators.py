@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal
 
 from smolcore import _core
+from smolcore._values import require_choice
 from smolcore.trees import _checks
 from smolcore.trees._series import Series, Term, collect, terms_of
 from smolcore.trees._tree import Tree
@@ -56,7 +57,7 @@ def bud(
     >>> sc.trees.bud(b * c, a) == (a * b) * c + b * (a * c)
     True
     """
-    _checks.choice("side", side, ("left", "right"))
+    require_choice("side", side, ("left", "right"))
     return _at_each_leaf(
         series,
         Tree.leaf() if by is None else by,

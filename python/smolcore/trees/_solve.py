@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from smolcore._errors import SolverError, warn_inaccurate
+from smolcore._values import require_choice
 from smolcore.trees import _checks
 from smolcore.trees._evaluation import (
     Product,
@@ -54,7 +55,7 @@ def solve(
     check_product(product)
     arities = _checks.arities(list(product) if isinstance(product, Mapping) else [2])
     order, steps = _checks.integer("order", order), _checks.integer("steps", steps, 1)
-    _checks.choice("method", method, ("taylor", "trees"))
+    require_choice("method", method, ("taylor", "trees"))
     dt = _step_size(t, steps)
     g = summable(initial)
     if initial is None or isinstance(initial, str | Mapping):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Literal
 
+from smolcore._values import require_choice
 from smolcore.trees import _checks, _enumeration
 from smolcore.trees._checks import Rational
 from smolcore.trees._operators import branch, grade_operator
@@ -57,7 +58,7 @@ def solution_series(
     """
     order, arities = _checks.integer("order", order), _checks.arities(arities)
     time = _checks.rational("t", t)
-    _checks.choice("form", form, ("sum", "exponential", "resolvent"))
+    require_choice("form", form, ("sum", "exponential", "resolvent"))
     count = _enumeration.count_up_to(order, planar or arities != [2], arities)
     _checks.require_terms(count, f"the series of order {order}")
 
