@@ -14,7 +14,9 @@ from smolcore._values import Floats
 Weight = Literal["number", "volume"]
 
 
-class Particles(Protocol):
+class Population(Protocol):
+    """A Distribution or a Solution."""
+
     _si: bool
     _bins: tuple[Floats, Floats] | None
 
@@ -23,7 +25,7 @@ class Particles(Protocol):
 
 
 def per_decade(
-    particles: Particles, weight: Weight, diameters: ArrayLike | None, edges: ArrayLike | None
+    particles: Population, weight: Weight, diameters: ArrayLike | None, edges: ArrayLike | None
 ) -> Floats:
     """Return values at `diameters`, or averages between `edges` or on the particles' own bins."""
     if diameters is not None:

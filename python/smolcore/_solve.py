@@ -15,9 +15,10 @@ from smolcore._callables import of_size
 from smolcore._errors import SolverError, warn_inaccurate
 from smolcore._grids import Grid, as_grid
 from smolcore._kernel import Kernel, as_kernel
+from smolcore._particles import Particles, as_particles
 from smolcore._progress import reporter
 from smolcore._solution import Solution
-from smolcore._source import Particles, Source, add_source, as_particles
+from smolcore._source import Source, add_source
 
 KernelLike = Kernel | Callable[..., Any]
 MethodName = Literal["auto", "taylor", "trees", "implicit"]

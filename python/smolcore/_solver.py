@@ -10,9 +10,10 @@ from smolcore import _cells, _values
 from smolcore import _core as core
 from smolcore._grids import Grid, as_grid
 from smolcore._kernel import Kernel, as_kernel
+from smolcore._particles import Particles
 from smolcore._solution import Solution
 from smolcore._solve import GelName, KernelLike, MethodName, Progress, Sink, make_options, run
-from smolcore._source import Particles, Source
+from smolcore._source import Source
 from smolcore._values import Floats
 
 

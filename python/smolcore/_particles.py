@@ -1,0 +1,52 @@
+"""The forms that `initial` and `source` take, as distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smolcore import _core as core
+from smolcore import _values
+from smolcore._distribution import Distribution, as_distribution
+from smolcore._grids import Grid
+from smolcore._solution import Solution
+
+Particles = Distribution | Callable[..., Any] | ArrayLike
+
+
+def is_nothing(particles: object) -> bool:
+    """Tell whether `particles` is None or 0."""
+    return particles is None or (_values.is_number(particles) and particles == 0)
+
+
+def as_particles(name: str, particles: Particles | None, grid: Grid | None) -> Distribution:
+    """Return the argument `name` as a Distribution; an array holds values on `grid`."""
+    if is_nothing(particles):
+        return Distribution._from_recipe(_nothing, text="nothing")
+    if callable(particles):
+        return as_distribution(particles)
+    if isinstance(particles, Solution):
+        raise TypeError(f"{name} is a Solution; to go on from it, pass its .final")
+    if _values.is_number(particles):
+        raise TypeError(
+            f"{name} must be a distribution, a function of size or an array, not a number; for "
+            "particles of one size use sc.distributions.monodisperse(number, size)"
+        )
+    values = _values.vector(name, np.asanyarray(particles))
+    if grid is None:
+        raise ValueError(
+            f"{name} is an array, so grid= must say at which sizes its values lie; for counts in "
+            "bins use sc.distributions.binned(edges, numbers)"
+        )
+    return Distribution._from_recipe(_on_grid, grid, values, text=f"values on {grid!r}")
+
+
+def _nothing() -> core.Distribution:
+    return core.Distribution.weighted_sum([])
+
+
+def _on_grid(grid: Grid, values: _values.Floats) -> core.Distribution:
+    return core.on_grid(grid._core, values)
