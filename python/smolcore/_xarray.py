@@ -58,10 +58,11 @@ def to_xarray(solution: Solution) -> Dataset:
         data["dV_dlogDp"] = variable("t x", number * solution.x, "dV/dlogDp", "m3 m-3")
 
     # Only what netCDF can hold: no None, and no lists of strings.
-    attributes = {"source": f"smolcore {core.__version__}", "grid": repr(solution.grid)}
+    attributes: dict[str, Any] = {"source": f"smolcore {core.__version__}"}
+    attributes["grid"] = repr(solution.grid)
     attributes |= solution.stats
     if solution.error is not None:
-        attributes |= {"error": solution._state["error"]}
+        attributes["error"] = solution.error
     if doubts := solution._core.warnings():
         attributes["comment"] = "\n".join(doubts)
     dataset: Dataset = xarray.Dataset(data, coordinates, attributes)

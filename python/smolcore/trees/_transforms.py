@@ -3,13 +3,12 @@
 import functools
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from smolcore._errors import warn_inaccurate
 from smolcore._grids import DiscreteGrid, UniformGrid
 from smolcore._solution import Solution
-
-Floats = NDArray[np.float64]
+from smolcore._values import Floats
 
 
 def bernstein_transform(solution: Solution, s: ArrayLike) -> Floats:
@@ -73,4 +72,4 @@ def _feels_the_first_node(solution: Solution, rate: float, power: int, values: F
     if isinstance(solution.grid, UniformGrid) and rate < 0.1 / first[0]:
         return False  # its sum is an integral from 0 as long as the weight is smooth
     share = first * solution.density[:, 0] * _weight(rate, power, first)
-    return bool((share > max(1e-5, 10 * (solution.error or 0)) * np.abs(values)).any())
+    return bool((share > 1e-5 * np.abs(values)).any())
