@@ -11,11 +11,10 @@ from smolcore import _core as core
 from smolcore import _values
 from smolcore._callables import name_of, of_size
 from smolcore._kernel import Kernel
-from smolcore._per_decade import Weight, per_decade
+from smolcore._per_decade import Bins, Weight, per_decade
 from smolcore._values import Floats
 
 _Terms = tuple[tuple[float, "Distribution"], ...]
-_Bins = tuple[Floats, Floats]
 
 
 class Distribution:
@@ -39,7 +38,7 @@ class Distribution:
     _recipe: tuple[Callable[..., core.Distribution], tuple[Any, ...]]
     _text: str
     _si: bool  # x is known to be the particle volume in m³
-    _bins: _Bins | None  # the midpoint and edge diameters of measured data
+    _bins: Bins | None
 
     def __init__(self, density: Callable[..., Any]) -> None:
         if not isinstance(density, Distribution):
@@ -53,7 +52,7 @@ class Distribution:
         *args: Any,
         text: str,
         si: bool = False,
-        bins: _Bins | None = None,
+        bins: Bins | None = None,
     ) -> Distribution:
         """Make the distribution `factory(*args)`, which pickles as that call."""
         return _build(factory, args, text, si, bins)
@@ -178,7 +177,7 @@ def _build(
     args: tuple[Any, ...],
     text: str,
     si: bool,
-    bins: _Bins | None,
+    bins: Bins | None,
 ) -> Distribution:
     made = object.__new__(Distribution)
     made._core, made._recipe = factory(*args), (factory, args)

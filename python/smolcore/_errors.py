@@ -47,9 +47,9 @@ class GelationError(SolverError):
 
 def from_core(message: str, reached: core.Solution | None, gel_time: float | None) -> SolverError:
     """Make the error that the core raises."""
-    from smolcore._solution import Solution  # here, as it imports this module
+    from smolcore._solution import wrap_solution  # here, as it imports this module
 
-    solution = None if reached is None else Solution(reached)
+    solution = None if reached is None else wrap_solution(reached)
     if gel_time is None:
         return SolverError(message, solution)
     return GelationError(message, gel_time, solution)

@@ -12,13 +12,14 @@ from smolcore import _values
 from smolcore._values import Floats
 
 Weight = Literal["number", "volume"]
+Bins = tuple[Floats, Floats]  # the midpoint and edge diameters of measured data
 
 
 class Population(Protocol):
     """A Distribution or a Solution."""
 
     _si: bool
-    _bins: tuple[Floats, Floats] | None
+    _bins: Bins | None
 
     def _number_density(self, x: Floats) -> Floats: ...
     def _amounts_in(self, diameter_edges: Floats, weight: Weight) -> Floats: ...

@@ -16,7 +16,7 @@ from smolcore._callables import of_size
 from smolcore._distribution import Distribution
 from smolcore._errors import warn_inaccurate
 from smolcore._grids import DiscreteGrid, Grid, wrap_grid
-from smolcore._per_decade import Weight, per_decade
+from smolcore._per_decade import Bins, Weight, per_decade
 from smolcore._stats import Stats
 from smolcore._values import Floats
 
@@ -27,20 +27,17 @@ if TYPE_CHECKING:
 
 
 class Solution:
-    """The distribution at each output time. Its arrays are read-only.
+    """The distribution at each output time, from `solve` or `load`. Its arrays are read-only.
 
     The methods that speak of diameters take x to be the volume of a sphere.
     """
 
-    def __init__(
-        self,
-        result: core.Solution,
-        si: bool = False,
-        bins: tuple[Floats, Floats] | None = None,
-    ) -> None:
-        self._core = result
-        self._si = si
-        self._bins = bins
+    _core: core.Solution
+    _si: bool  # x is known to be the particle volume in m³
+    _bins: Bins | None
+
+    def __init__(self, *_: object) -> None:
+        raise TypeError("a Solution comes from smolcore.solve or smolcore.load")
 
     @cached_property
     def _state(self) -> dict[str, Any]:
@@ -264,6 +261,13 @@ class Solution:
         return _restore, (self._state, self._si, self._bins)
 
 
+def wrap_solution(result: core.Solution, si: bool = False, bins: Bins | None = None) -> Solution:
+    """Return the Python face of a solution of the core."""
+    solution = object.__new__(Solution)
+    solution._core, solution._si, solution._bins = result, si, bins
+    return solution
+
+
 def load(path: str | os.PathLike[str]) -> Solution:
     """Read a solution that `Solution.save` wrote. No code in the file is run.
 
@@ -283,7 +287,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
         raise _storage.damaged(path, error) from error
 
 
-def _saved_bins(state: dict[str, Any]) -> tuple[Floats, Floats] | None:
+def _saved_bins(state: dict[str, Any]) -> Bins | None:
     if "diameters" not in state and "diameter_edges" not in state:
         return None
     diameters, edges = (
@@ -303,5 +307,5 @@ def _final(solution: Solution) -> core.Distribution:
     return solution._core.final()
 
 
-def _restore(state: dict[str, Any], si: bool, bins: tuple[Floats, Floats] | None) -> Solution:
-    return Solution(core.Solution.from_state(state), si, bins)
+def _restore(state: dict[str, Any], si: bool, bins: Bins | None) -> Solution:
+    return wrap_solution(core.Solution.from_state(state), si, bins)

@@ -17,7 +17,7 @@ from smolcore._grids import Grid, as_grid
 from smolcore._kernel import Kernel, as_kernel
 from smolcore._particles import Particles, as_particles
 from smolcore._progress import reporter
-from smolcore._solution import Solution
+from smolcore._solution import Solution, wrap_solution
 from smolcore._source import Source, add_source
 
 KernelLike = Kernel | Callable[..., Any]
@@ -156,8 +156,8 @@ def run(
             result = call(start._core, times.tolist(), options, listener)
     except SolverError as error:
         if error.solution is not None:
-            error.solution = Solution(error.solution._core, si, bins)
+            error.solution = wrap_solution(error.solution._core, si, bins)
         raise
     for message in result.warnings():
         warn_inaccurate(message)
-    return Solution(result, si, bins)
+    return wrap_solution(result, si, bins)
