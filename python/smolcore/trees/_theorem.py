@@ -34,14 +34,14 @@ def weighted_sum(grade: int, *, planar: bool = True, arities: Iterable[int] = (2
 
 
 def solution_series(
-    order: int,
+    grade: int,
     t: Rational = 1,
     *,
     form: Literal["sum", "exponential", "resolvent"] = "sum",
     planar: bool = True,
     arities: Iterable[int] = (2,),
 ) -> Series:
-    """The solution of dg/dt = g * g that starts from the leaf, up to grade `order`.
+    """The solution of dg/dt = g * g that starts from the leaf, cut at `grade`.
 
     A term's power of t is its grade, so the series at t = 1 serves for every time: see
     `Series.evaluate`. The forms are equal, and each is computed in its own way:
@@ -56,11 +56,11 @@ def solution_series(
     >>> print(sc.trees.solution_series(2, form="resolvent"))
     ξ(0) + ξ(1) + 1/2 ξ(12) + 1/2 ξ(21)
     """
-    order, arities = _checks.integer("order", order), _checks.arities(arities)
+    grade, arities = _checks.integer("grade", grade), _checks.arities(arities)
     time = _checks.rational("t", t)
     require_choice("form", form, ("sum", "exponential", "resolvent"))
-    count = _enumeration.count_up_to(order, planar or arities != [2], arities)
-    _checks.require_terms(count, f"the series of order {order}")
+    count = _enumeration.count_up_to(grade, planar or arities != [2], arities)
+    _checks.require_terms(count, f"the series to grade {grade}")
 
     leaf = Tree.leaf()
     vertices = Series({graft(*[leaf] * arity): 1 for arity in arities})
@@ -69,11 +69,11 @@ def solution_series(
         return branch(series, vertices) if planar else branch(series, vertices).collapse()
 
     if form == "resolvent":
-        return resolvent(lambda series: time * grade_operator(branched(series)), leaf, order)
+        return resolvent(lambda series: time * grade_operator(branched(series)), leaf, grade)
     if form == "exponential":
-        parts = _powers(branched, Series(leaf), order)
+        parts = _powers(branched, Series(leaf), grade)
     else:
-        parts = (weighted_sum(n, planar=planar, arities=arities) for n in range(order + 1))
+        parts = (weighted_sum(n, planar=planar, arities=arities) for n in range(grade + 1))
     return sum((part * (time**n / math.factorial(n)) for n, part in enumerate(parts)), Series())
 
 
