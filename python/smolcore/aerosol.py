@@ -35,6 +35,10 @@ _PER_BIN = {
 _PER_WIDTH = re.compile(r"d([nsvm])/d(log|ln|)(?:(?<=log)10)?dp?")
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 @overload
 def volume(diameter: float) -> float: ...
 @overload

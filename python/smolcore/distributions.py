@@ -17,6 +17,10 @@ from smolcore._distribution import Distribution, named_distribution
 __all__ = ["binned", "exponential", "function", "gamma", "lognormal", "monodisperse"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def monodisperse(number: float = 1, size: float = 1) -> Distribution:
     """`number` particles, all of one `size`."""
     return _named("monodisperse", number=number, size=size)

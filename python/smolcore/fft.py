@@ -14,6 +14,10 @@ from smolcore._grids import DiscreteGrid, UniformGrid
 __all__ = ["forget_wisdom", "load_wisdom", "measure", "save_wisdom"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def measure(grid: UniformGrid | DiscreteGrid) -> None:
     """Time every transform that a solve on `grid` can use. This takes seconds.
 

@@ -29,6 +29,10 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def constant(c: float = 1) -> Kernel:
     """K = c."""
     return Kernel._from_recipe(named_kernel, "constant", number("c", c))

@@ -45,6 +45,10 @@ _USUAL = {
 }
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def fuchs(
     temperature: float = 293.15,
     pressure: float = 101325,

@@ -1,0 +1,55 @@
+"""The public names. Each stays for good once released, so add to these lists with care."""
+
+import inspect
+import operator
+
+import pytest
+
+import smolcore as sc
+
+READ_OUTS = """dN_dlogDp dV_dlogDp diameter_edges diameters geometric_mean_diameter geometric_std
+    moment total_number total_volume"""
+MODULES = {
+    sc: """AccuracyWarning CellError DiscreteGrid Distribution GelationError GeometricGrid Grid
+        Kernel Solution Solver SolverError Source UniformGrid aerosol distributions fft gel_time
+        kernels load physical read_distribution solve solve_many star trees""",
+    sc.aerosol: "binned diameter lognormal monodisperse volume",
+    sc.distributions: "binned exponential function gamma lognormal monodisperse",
+    sc.fft: "forget_wisdom load_wisdom measure save_wisdom",
+    sc.kernels: """additive ballistic brownian constant multiplicative power_sum product
+        sedimentation separable shear""",
+    sc.physical: """brownian_liquid continuum free_molecular fuchs golovin gravitational
+        laminar_shear long terminal_velocity turbulent_shear""",
+    sc.trees: """LinearisedFlow Series Tree TreeArrays bernstein_transform branch branching_matrix
+        bud coproduct count_nonplanar count_planar grade_operator graft linearised_flow matrix_flow
+        modified_bernstein_transform nonplanar nonplanar_arrays planar planar_arrays
+        solution_series solve weighted_sum""",
+}
+CLASSES = {
+    sc.DiscreteGrid: "weights x",
+    sc.GeometricGrid: "weights x",
+    sc.UniformGrid: "weights x",
+    sc.Kernel: "",
+    sc.Source: "",
+    sc.Distribution: READ_OUTS,
+    sc.Solution: f"""{READ_OUTS} added_mass binned density error escaped_mass evaluate final
+        gel_mass grid integrate plot removed_mass save stats t to_xarray x""",
+    sc.Solver: "advance grid jacobian kernel solve star",
+    sc.trees.Series: "collapse evaluate from_vector grade items part to_vector truncate",
+    sc.trees.Tree: """brackets canonical code copies evaluate from_brackets grade is_binary labels
+        leaf left levels right subtrees symmetry to_forest to_svg to_text weight with_labels""",
+}
+
+
+@pytest.mark.parametrize("owner", MODULES | CLASSES, ids=operator.attrgetter("__name__"))
+def test_exactly_these_names_show_and_each_has_a_docstring(owner):
+    names = sorted((MODULES | CLASSES)[owner].split())
+    assert [name for name in dir(owner) if not name.startswith("_")] == names
+    assert owner in CLASSES or sorted(owner.__all__) == names
+    assert [name for name in names if not inspect.getdoc(getattr(owner, name))] == []
+
+
+@pytest.mark.parametrize("kind", [sc.Grid, sc.Solution])
+def test_some_classes_have_no_constructor(kind):
+    with pytest.raises(TypeError, match=r"UniformGrid|smolcore\.solve"):
+        kind()
