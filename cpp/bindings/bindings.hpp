@@ -36,6 +36,16 @@ Array released(Compute compute) {
   return to_array(values);
 }
 
+/// Lets Ctrl-C through. The caller holds the GIL.
+inline void check_signals() {
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
+inline void take_gil_and_check_signals() {
+  const py::gil_scoped_acquire gil;
+  check_signals();
+}
+
 void bind_trees(py::module_& module);
 void bind_grids(py::module_& module);
 void bind_kernels(py::module_& module);

@@ -6,7 +6,6 @@
 
 #include "bindings.hpp"
 #include "smolcore/solve.hpp"
-#include "support/thread_pool.hpp"
 
 namespace smolcore::bindings {
 namespace {
@@ -14,15 +13,11 @@ namespace {
 /// The message, the indices and the reasons of a CellError.
 using Failures = std::tuple<std::string, std::vector<std::size_t>, std::vector<std::string>>;
 
-void take_gil_and_check_signals(double /*fraction*/) {
-  const py::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
 std::optional<Failures> advance(Solver& solver, py::array_t<double, py::array::c_style> cells,
                                 double dt, const Array& rates, double rtol, int threads) {
   const std::span values(cells.mutable_data(), static_cast<std::size_t>(cells.size()));
-  const AdvanceOptions options{view(rates), rtol, threads, take_gil_and_check_signals};
+  const AdvanceOptions options{view(rates), rtol, threads,
+                               [](double /*fraction*/) { take_gil_and_check_signals(); }};
   const py::gil_scoped_release release;
   try {
     solver.advance(values, dt, options);
@@ -43,8 +38,6 @@ std::optional<Failures> advance(Solver& solver, py::array_t<double, py::array::c
 void bind_cells(py::module_& module) {
   module.def("advance", advance, py::arg("solver"), py::arg("cells").noconvert(), py::arg("dt"),
              py::arg("rates"), py::arg("rtol"), py::arg("threads"));
-  module.def("nodes_of", [](const Solver& solver) { return solver.grid().size(); });
-  module.def("available_cores", detail::available_cores);
 }
 
 }  // namespace smolcore::bindings

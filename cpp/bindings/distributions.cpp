@@ -22,7 +22,8 @@ Distribution weighted_sum(const std::vector<std::pair<double, Distribution>>& te
   return Distribution(std::move(parts));
 }
 
-/// What the solver sees of each part: its panels, whether it is smooth, and its bins.
+/// For the tests, what the solver sees of each part: its panels, whether it is smooth, and its
+/// bins.
 auto outline(const Distribution& distribution) {
   std::vector<std::tuple<Array, bool, Array>> parts;
   for (const auto& [weight, part] : distribution.parts()) {
@@ -96,6 +97,12 @@ void bind_distributions(py::module_& module) {
             return distributions::binned(view(edges), view(numbers));
           },
           arg("edges"), arg("numbers"))
+      .def_static(
+          "on_grid",
+          [](const Grid& grid, const Array& values) {
+            return distributions::on_grid(grid, view(values));
+          },
+          arg("grid"), arg("values"))
       .def_static(
           "function",
           [](py::object density, double x_min, double x_max) {

@@ -14,6 +14,10 @@ namespace smolcore::bindings {
 inline constexpr std::array<std::string_view, 3> grid_kind_names = {"uniform", "discrete",
                                                                     "geometric"};
 
+inline std::string kind_name(const Grid& grid) {
+  return std::string(grid_kind_names[static_cast<std::size_t>(grid.kind())]);
+}
+
 inline Grid::Kind grid_kind(const std::string& name) {
   const auto found = std::ranges::find(grid_kind_names, name) - grid_kind_names.begin();
   if (found == std::ssize(grid_kind_names)) throw std::invalid_argument("unknown kind of grid");

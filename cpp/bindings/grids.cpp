@@ -19,8 +19,7 @@ void bind_grids(py::module_& module) {
                   })
       .def("state",
            [](const Grid& self) {
-             return std::tuple(std::string(grid_kind_names[static_cast<std::size_t>(self.kind())]),
-                               self.node(0), self.spacing(), self.size());
+             return std::tuple(kind_name(self), self.node(0), self.spacing(), self.size());
            })
       .def("node", &Grid::node)
       .def("x", [](const Grid& self) { return to_array(self.x()); })

@@ -33,7 +33,7 @@ Kernel separable(const std::vector<py::object>& factors,
   return detail::separable_kernel(std::move(factorisation));
 }
 
-/// The kernel that the factors alone give, and their number.
+/// For the tests: the kernel that the factors alone give, and their number.
 std::optional<std::pair<Kernel, std::size_t>> factorised(const Kernel& kernel) {
   const auto& factorisation = kernel.definition().factorisation;
   if (!factorisation) return {};

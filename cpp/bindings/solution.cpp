@@ -51,7 +51,7 @@ py::dict state(const py::object& self) {
   const Record& record = self.cast<const Solution&>().record();
   const Grid& grid = record.nodes.grid;
   py::dict fields;
-  fields["grid_kind"] = grid_kind_names[static_cast<std::size_t>(grid.kind())];
+  fields["grid_kind"] = kind_name(grid);
   fields["grid_first"] = grid.node(0);
   fields["grid_spacing"] = grid.spacing();
   fields["grid_size"] = grid.size();

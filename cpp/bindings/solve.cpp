@@ -1,11 +1,11 @@
 #include "smolcore/solve.hpp"
 
 #include <optional>
-#include <string>
 #include <utility>
 
 #include "bindings.hpp"
 #include "callables.hpp"
+#include "support/thread_pool.hpp"
 
 namespace smolcore::bindings {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 std::function<void(double)> heartbeat(py::handle listener) {
   return [listener](double fraction) {
     const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    check_signals();
     if (!listener.is_none()) listener(fraction);
   };
 }
@@ -73,9 +73,7 @@ void bind_solve(py::module_& module) {
   py::register_local_exception_translator(translate_errors);
   bind_options(module);
 
-  module.def("on_grid", [](const Grid& grid, const Array& values) {
-    return distributions::on_grid(grid, view(values));
-  });
+  module.def("available_cores", detail::available_cores);
   module.def("solve",
              [](const Kernel& kernel, const Distribution& initial, const std::vector<double>& t,
                 Options options, const py::object& listener) {

@@ -33,10 +33,6 @@ using trees::Natural;
 using trees::Poll;
 using trees::Tree;
 
-void check_signals() {
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
 /// Runs work(poll) without the GIL. Taking it back can wait for another thread, so that is rare.
 template <class Work>
 auto interruptible(const Work& work) {
@@ -44,8 +40,7 @@ auto interruptible(const Work& work) {
   const py::gil_scoped_release release;
   return work([last = Clock::now()]() mutable {
     if (Clock::now() - last < std::chrono::milliseconds(50)) return;
-    const py::gil_scoped_acquire acquire;
-    check_signals();
+    take_gil_and_check_signals();
     last = Clock::now();
   });
 }

@@ -34,6 +34,7 @@ class CellError(SolverError):
 
 def advance(
     solver: core.Solver,
+    nodes: int,
     cells: Floats,
     dt: float,
     rates: ArrayLike | None,
@@ -41,7 +42,7 @@ def advance(
     threads: int | None,
 ) -> None:
     """Check the arguments of `Solver.advance`, and call the core."""
-    _check_cells(cells, core.nodes_of(solver))
+    _check_cells(cells, nodes)
     settings = (
         _values.number("dt", dt),
         _NO_RATES if rates is None else _rates_for(cells, rates),

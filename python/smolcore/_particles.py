@@ -45,8 +45,8 @@ def as_particles(name: str, particles: Particles | None, grid: Grid | None) -> D
 
 
 def _nothing() -> core.Distribution:
-    return core.Distribution.weighted_sum([])
+    return core.Distribution()
 
 
 def _on_grid(grid: Grid, values: _values.Floats) -> core.Distribution:
-    return core.on_grid(grid._core, values)
+    return core.Distribution.on_grid(grid._core, values)

@@ -92,7 +92,7 @@ class Solver:
         Raises:
             CellError: Some cells failed and are left as they were. All others are advanced.
         """
-        _cells.advance(self._core, cells, dt, rates, rtol, threads)
+        _cells.advance(self._core, len(self._grid), cells, dt, rates, rtol, threads)
 
     def __repr__(self) -> str:
         return f"Solver({self._kernel!r}, {self._grid!r})"
