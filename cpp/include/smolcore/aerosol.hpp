@@ -10,6 +10,7 @@
 /// particle in m^3, diameters are in m, and amounts are per m^3 of air.
 namespace smolcore::aerosol {
 
+/// The size x of a sphere, and back.
 double volume(double diameter);
 double diameter(double volume);
 

@@ -36,15 +36,14 @@ class Distribution {
   /// From a density that is taken many sizes at once.
   Distribution(Function density);  // NOLINT(google-explicit-constructor)
 
-  explicit Distribution(std::vector<detail::WeightedPart> parts) : parts_(std::move(parts)) {}
-
   /// The integral of x^k over the particles; infinity where it diverges.
   [[nodiscard]] double moment(double k) const;
 
   /// The number per unit size. Particles of a single size have none and are left out.
   void density(std::span<const double> x, std::span<double> values) const;
 
-  /// Not part of the stable interface.
+  // Not part of the stable interface:
+  explicit Distribution(std::vector<detail::WeightedPart> parts) : parts_(std::move(parts)) {}
   [[nodiscard]] const std::vector<detail::WeightedPart>& parts() const { return parts_; }
 
  private:

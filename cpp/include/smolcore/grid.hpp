@@ -23,7 +23,8 @@ class Grid {
 
   bool operator==(const Grid&) const = default;
 
-  /// The grid with exactly this first node, spacing and size, as a saved solution states them.
+  // Not part of the stable interface:
+  /// The grid with exactly this first node, spacing and size.
   static Grid restore(Kind kind, double first, double spacing, std::size_t size);
 
  protected:

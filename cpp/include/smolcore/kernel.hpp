@@ -26,15 +26,17 @@ class Kernel {
   Kernel(F function)  // NOLINT(google-explicit-constructor)
       : Kernel(PairFunction(std::move(function)), "function") {}
 
+  /// From a function that is taken many pairs at once.
   Kernel(PairFunction function, std::string name);
-  explicit Kernel(std::shared_ptr<const detail::KernelDefinition> definition);
 
   double operator()(double x, double y) const;
+  /// values[i] = K(x[i], y[i]).
   void evaluate(std::span<const double> x, std::span<const double> y,
                 std::span<double> values) const;
   [[nodiscard]] const std::string& name() const;
 
-  /// Not part of the stable interface.
+  // Not part of the stable interface:
+  explicit Kernel(std::shared_ptr<const detail::KernelDefinition> definition);
   [[nodiscard]] const detail::KernelDefinition& definition() const { return *definition_; }
 
  private:

@@ -1,24 +1,16 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <string>
 #include <vector>
 
 namespace smolcore::trees {
 
-/// Called many times a second during a long computation. To stop the computation, throw from it.
-using Poll = std::function<void()>;
-
 /// A natural number of any size: an exact weight or count.
 class Natural {
  public:
   Natural(std::uint64_t value = 0);  // NOLINT(google-explicit-constructor)
-  /// From digits in base 2^64, least significant first.
-  explicit Natural(std::vector<std::uint64_t> limbs);
 
-  /// The digits in base 2^64, least significant first; none for zero.
-  [[nodiscard]] const std::vector<std::uint64_t>& limbs() const { return limbs_; }
   /// The decimal digits.
   [[nodiscard]] std::string to_string() const;
   /// Exact up to 2^53, infinite past the range of a double.
@@ -28,6 +20,11 @@ class Natural {
   friend Natural operator+(Natural left, const Natural& right) { return left += right; }
   friend Natural operator*(const Natural& left, const Natural& right);
   friend bool operator==(const Natural& left, const Natural& right) = default;
+
+  // Not part of the stable interface:
+  /// The limbs are the digits in base 2^64, least significant first; zero has none.
+  explicit Natural(std::vector<std::uint64_t> limbs);
+  [[nodiscard]] const std::vector<std::uint64_t>& limbs() const { return limbs_; }
 
  private:
   std::vector<std::uint64_t> limbs_;

@@ -3,11 +3,10 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
-#include <vector>
 
-#include "smolcore/distribution.hpp"
 #include "smolcore/function.hpp"
 #include "smolcore/grid.hpp"
+#include "smolcore/source.hpp"
 
 namespace smolcore {
 
@@ -25,35 +24,11 @@ enum class Gel : std::uint8_t {
   flory,       ///< it goes on absorbing clusters
 };
 
-/// Particles added per unit time. Sources add.
-class Source {
- public:
-  /// No source.
-  Source() = default;
-  /// `particles` in each unit of time.
-  Source(Distribution particles);  // NOLINT(google-explicit-constructor)
-  /// rate(t) times `particles` in each unit of time.
-  Source(Distribution particles, Function rate);
-  /// density(x, t) particles per unit size and time.
-  explicit Source(PairFunction density);
-
-  friend Source operator+(Source left, const Source& right);
-
-  /// Not part of the stable interface.
-  struct Term {
-    Distribution particles;
-    std::optional<Function> rate;
-    std::optional<PairFunction> density;
-  };
-  [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
-
- private:
-  std::vector<Term> terms_;
-};
-
+namespace detail {
 inline constexpr int max_taylor_order = 40;
 inline constexpr int max_trees_order = 12;
 inline constexpr int max_implicit_nodes = 2048;
+}  // namespace detail
 
 /// How to solve. Every member may be left as it is.
 struct Options {
@@ -63,7 +38,7 @@ struct Options {
   /// Empty: 1e-6, but 1e-3 for binned data.
   std::optional<double> rtol{};
   Method method = Method::automatic;
-  /// A fixed order of the series.
+  /// A fixed order of the series: up to 40, or 12 with Method::trees.
   std::optional<int> order{};
   /// A fixed number of equal steps.
   std::optional<std::int64_t> steps{};

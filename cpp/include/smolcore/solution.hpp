@@ -38,22 +38,23 @@ struct Moment {
 /// Tables are row-major, with a row for each time.
 class Solution {
  public:
-  explicit Solution(detail::Record record);
-
   [[nodiscard]] const std::vector<double>& t() const;
   [[nodiscard]] const Grid& grid() const;
   [[nodiscard]] std::vector<double> x() const { return grid().x(); }
   /// Number per unit x at the nodes; on a discrete grid, number per size. Never negative.
   [[nodiscard]] const std::vector<double>& density() const;
 
+  /// The integral of x^k g at each time, for any real k.
   [[nodiscard]] Moment moment(double k) const;
   /// The density at any sizes.
   [[nodiscard]] std::vector<double> evaluate(std::span<const double> x) const;
-  /// The integral of x^moment g over each bin [edges[i], edges[i + 1]).
+  /// The integral of x^moment g over each bin [edges[i], edges[i + 1]); the last is closed.
   [[nodiscard]] std::vector<double> binned(std::span<const double> edges, double moment = 0) const;
   /// The integral of f(x) g(x) at each time, for a smooth f.
   [[nodiscard]] Moment integrate(const Function& f) const;
 
+  /// At each time, the mass that has left the grid, is in the gel, came from the source, and went
+  /// to the sink.
   [[nodiscard]] const std::vector<double>& escaped_mass() const;
   [[nodiscard]] const std::vector<double>& gel_mass() const;
   [[nodiscard]] const std::vector<double>& added_mass() const;
@@ -68,7 +69,8 @@ class Solution {
   /// The last state, gel included, from which another solve can go on.
   [[nodiscard]] Distribution final() const;
 
-  /// Not part of the stable interface.
+  // Not part of the stable interface:
+  explicit Solution(detail::Record record);
   [[nodiscard]] const detail::Record& record() const;
 
  private:

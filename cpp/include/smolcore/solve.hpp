@@ -60,6 +60,7 @@ class Solver {
   Solution solve(const Distribution& initial, const std::vector<double>& t,
                  const Options& options = {});
 
+  /// As smolcore::star.
   std::vector<double> star(std::span<const double> f, std::span<const double> g);
 
   /// The row-major matrix of v -> 2 g * v, the Jacobian of the right-hand side at g.

@@ -8,7 +8,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "smolcore/natural.hpp"
@@ -17,6 +16,9 @@
 // Bad arguments, and requests past a stated limit or beyond memory, throw std::invalid_argument.
 
 namespace smolcore::trees {
+
+/// Called many times a second during a long computation. To stop the computation, throw from it.
+using Poll = std::function<void()>;
 
 /// The most bytes a tree may take: one for each vertex and leaf, and 1 + length for each label.
 /// A binary tree with plain leaves reaches it at grade 1,000,000.
@@ -68,9 +70,8 @@ class Tree {
   // NOLINTNEXTLINE(modernize-use-nullptr): a false report on defaulted comparisons
   friend std::strong_ordering operator<=>(const Tree& left, const Tree& right) = default;
 
-  /// Not part of the stable interface.
+  // Not part of the stable interface:
   [[nodiscard]] const std::string& word() const { return word_; }
-  /// Not part of the stable interface.
   static Tree from_word(std::string word);
 
  private:
@@ -112,11 +113,11 @@ class Enumeration {
     std::function<std::string(std::string)> successor_;
   };
 
-  /// Not part of the stable interface.
-  Enumeration(std::string first, std::function<std::string(std::string)> successor);
-
   [[nodiscard]] Iterator begin() const { return first_; }
   [[nodiscard]] static std::default_sentinel_t end() { return {}; }
+
+  // Not part of the stable interface:
+  Enumeration(std::string first, std::function<std::string(std::string)> successor);
 
  private:
   Iterator first_;

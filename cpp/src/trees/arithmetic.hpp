@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "smolcore/natural.hpp"
+#include "smolcore/trees.hpp"
 
 namespace smolcore::detail {
 
