@@ -1,6 +1,5 @@
 #include "distributions/log_spline.hpp"
 
-#include <limits>
 #include <optional>
 #include <utility>
 

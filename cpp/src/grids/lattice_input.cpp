@@ -14,13 +14,6 @@ namespace {
 
 constexpr std::size_t batch = 1U << 16U;
 
-/// The number of particles for which a value of 1 stands.
-double node_weight(const Grid& grid) {
-  return grid.kind() == Grid::Kind::uniform ? grid.spacing() : 1;
-}
-
-double last_node(const Grid& grid) { return grid.spacing() * static_cast<double>(grid.size()); }
-
 /// Calls take(x, number) at the points of a Gauss rule for the density between `low` and `high`.
 /// With a `spacing`, no panel of the rule straddles a multiple of it.
 template <class Take>
@@ -98,7 +91,7 @@ class Deposit {
     for (int pass = 0; pass < 60; ++pass) {
       const double missing = number - moment(grid_, values, 0).value;
       if (std::abs(missing) <= 1e-13 * number) return true;
-      if (!lean(values, missing / node_weight(grid_))) break;
+      if (!lean(values, missing / grid_.weight(0))) break;
     }
     return false;
   }
@@ -112,7 +105,8 @@ class Deposit {
 
   [[nodiscard]] std::vector<double> scaled(const std::vector<double>& numbers) const {
     std::vector<double> values(numbers.begin() + 1, numbers.end());
-    for (double& value : values) value /= node_weight(grid_);
+    const double weight = grid_.weight(0);
+    for (double& value : values) value /= weight;
     return values;
   }
 
@@ -176,7 +170,7 @@ bool needs_deposit(const Part& part, const Grid& grid) {
 double sample(const WeightedPart& summand, const Grid& grid, std::size_t count,
               std::vector<double>& values) {
   values.resize(std::max(values.size(), count));
-  const double scale = summand.weight * (grid.spacing() / node_weight(grid));
+  const double scale = summand.weight * (grid.spacing() / grid.weight(0));
   std::vector<double> x;
   std::vector<double> density;
   double mass = 0;
@@ -200,7 +194,7 @@ double sample(const WeightedPart& summand, const Grid& grid, std::size_t count,
 Entered enter(const Distribution& distribution, const Grid& grid) {
   Entered entered;
   Deposit deposit(grid);
-  const double end = last_node(grid);
+  const double end = grid.spacing() * static_cast<double>(grid.size());
   double mass_inside = 0;
   double mass_sampled = 0;
   for (const WeightedPart& summand : distribution.parts()) {
