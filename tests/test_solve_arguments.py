@@ -66,6 +66,11 @@ def test_bad_grids(make, arguments):
         make(*arguments)
 
 
+def test_a_bad_unit_is_named():
+    with pytest.raises(ValueError, match="unit must be positive"):
+        sc.DiscreteGrid(8, unit=0)
+
+
 @pytest.mark.parametrize("grid", GRIDS)
 def test_grids_pickle_and_compare(grid):
     copy = pickle.loads(pickle.dumps(grid, protocol=0))

@@ -32,6 +32,11 @@ Grid uniform(double length, std::int64_t n) {
   return lattice(Grid::Kind::uniform, length / static_cast<double>(n), n);
 }
 
+Grid discrete(std::int64_t n, double unit) {
+  require_positive("unit", unit);
+  return lattice(Grid::Kind::discrete, unit, n);
+}
+
 Grid geometric(double x_min, double x_max, double per_decade) {
   require_positive("x_min", x_min);
   require_positive("x_max", x_max);
@@ -83,7 +88,7 @@ Grid Grid::restore(Kind kind, double first, double spacing, std::size_t size) {
 
 UniformGrid::UniformGrid(double length, std::int64_t n) : Grid(uniform(length, n)) {}
 
-DiscreteGrid::DiscreteGrid(std::int64_t n, double unit) : Grid(lattice(Kind::discrete, unit, n)) {}
+DiscreteGrid::DiscreteGrid(std::int64_t n, double unit) : Grid(discrete(n, unit)) {}
 
 GeometricGrid::GeometricGrid(double x_min, double x_max, double per_decade)
     : Grid(geometric(x_min, x_max, per_decade)) {}
