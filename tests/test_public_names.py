@@ -53,3 +53,10 @@ def test_exactly_these_names_show_and_each_has_a_docstring(owner):
 def test_some_classes_have_no_constructor(kind):
     with pytest.raises(TypeError, match=r"UniformGrid|smolcore\.solve"):
         kind()
+
+
+def test_grids_and_solutions_cannot_be_changed():
+    solution = sc.solve(sc.kernels.constant(), sc.distributions.monodisperse(), 1)
+    for owner, name in (solution, "grid"), (solution.grid, "x"), (solution.grid, "weights"):
+        with pytest.raises(AttributeError):
+            setattr(owner, name, None)

@@ -18,17 +18,25 @@ class Grid:
     def __init__(self) -> None:
         raise TypeError("make a UniformGrid, a DiscreteGrid or a GeometricGrid")
 
-    @cached_property
+    @property
     def x(self) -> Floats:
         """The sizes of the nodes."""
-        return _read_only(self._core.x())
+        return self._x
 
-    @cached_property
+    @property
     def weights(self) -> Floats:
         """The number of particles that a density of 1 at each node stands for.
 
         The mass of a density `g` is `g @ (grid.weights * grid.x)`.
         """
+        return self._weights
+
+    @cached_property
+    def _x(self) -> Floats:
+        return _read_only(self._core.x())
+
+    @cached_property
+    def _weights(self) -> Floats:
         return _read_only(self._core.weights())
 
     def __len__(self) -> int:

@@ -33,6 +33,7 @@ class Solution:
     """
 
     _core: core.Solution
+    _grid: Grid
     _si: bool  # x is known to be the particle volume in m³
     _bins: Bins | None
 
@@ -52,10 +53,10 @@ class Solution:
         """The output times."""
         return self._array("t")
 
-    @cached_property
+    @property
     def grid(self) -> Grid:
         """The grid that was given or chosen."""
-        return wrap_grid(self._core.grid())
+        return self._grid
 
     @property
     def x(self) -> Floats:
@@ -265,6 +266,7 @@ def wrap_solution(result: core.Solution, si: bool = False, bins: Bins | None = N
     """Return the Python face of a solution of the core."""
     solution = object.__new__(Solution)
     solution._core, solution._si, solution._bins = result, si, bins
+    solution._grid = wrap_grid(result.grid())
     return solution
 
 
