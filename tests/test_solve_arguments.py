@@ -39,6 +39,7 @@ GRIDS = [sc.UniformGrid(60, 100), sc.DiscreteGrid(100), sc.GeometricGrid(1e-5, 1
         ({"initial": [-1, 1], "grid": sc.DiscreteGrid(2)}, ValueError, "size 1"),
         ({"initial": 1.0}, TypeError, "monodisperse"),
         ({"kernel": 1.0}, TypeError, "kernel"),
+        ({"source": ONE}, TypeError, "not Kernel"),
     ],
 )
 def test_bad_arguments(change, error, words):
@@ -64,6 +65,13 @@ def test_bad_arguments(change, error, words):
 def test_bad_grids(make, arguments):
     with pytest.raises(ValueError, match=r"\w"):
         make(*arguments)
+
+
+def test_kernels_and_distributions_do_not_pass_for_each_other():
+    with pytest.raises(TypeError, match="not Distribution"):
+        sc.Kernel(sc.distributions.exponential())
+    with pytest.raises(TypeError, match="not Kernel"):
+        sc.Distribution(ONE)
 
 
 def test_a_bad_unit_is_named():

@@ -41,10 +41,9 @@ class Distribution:
     _bins: Bins | None
 
     def __init__(self, density: Callable[..., Any]) -> None:
-        if not isinstance(density, Distribution):
-            density = _build(_wrap, (density,), name_of(density), False, None)
+        distribution = as_distribution(density)
         for name in Distribution.__slots__:
-            setattr(self, name, getattr(density, name))
+            setattr(self, name, getattr(distribution, name))
 
     @staticmethod
     def _from_recipe(
@@ -159,7 +158,7 @@ def as_distribution(distribution: object) -> Distribution:
             "a distribution must be one of smolcore.distributions or smolcore.aerosol, or a "
             f"function for the number density, not {type(distribution).__name__}"
         )
-    return Distribution(distribution)
+    return _build(_wrap, (distribution,), name_of(distribution), False, None)
 
 
 def named_distribution(name: str, *args: Any) -> core.Distribution:

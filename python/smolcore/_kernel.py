@@ -34,12 +34,8 @@ class Kernel:
     _si: bool
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        if isinstance(function, Kernel):
-            self._core, self._recipe, self._si = function._core, function._recipe, function._si
-        else:
-            self._core = _wrap(function)
-            self._recipe = (_wrap, (function,))
-            self._si = False
+        kernel = as_kernel(function)
+        self._core, self._recipe, self._si = kernel._core, kernel._recipe, kernel._si
 
     @staticmethod
     def _from_recipe(factory: Callable[..., core.Kernel], *args: Any, si: bool = False) -> Kernel:
@@ -92,7 +88,7 @@ def as_kernel(kernel: object) -> Kernel:
             "the kernel must be one of smolcore.kernels or smolcore.physical, or a function "
             f"K(x, y), not {type(kernel).__name__}; for a constant c use kernels.constant(c)"
         )
-    return Kernel(kernel)
+    return _build(_wrap, (kernel,), False)
 
 
 def named_kernel(name: str, *args: Any) -> core.Kernel:

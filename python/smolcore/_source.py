@@ -12,6 +12,7 @@ from smolcore import _core as core
 from smolcore._callables import of_pair, of_size
 from smolcore._distribution import Distribution
 from smolcore._grids import Grid
+from smolcore._kernel import Kernel
 from smolcore._particles import Particles, as_particles, is_nothing
 
 
@@ -67,6 +68,8 @@ def add_source(
 
 
 def _takes_size_and_time(function: Callable[..., Any]) -> bool:
+    if isinstance(function, Kernel):
+        return False
     if isinstance(function, np.vectorize):
         function = function.pyfunc
     try:
