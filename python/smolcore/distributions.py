@@ -65,7 +65,8 @@ def binned(edges: ArrayLike, numbers: ArrayLike) -> Distribution:
 def function(density: Callable[..., Any], x_min: float, x_max: float) -> Distribution:
     """The number density `density(x)` from `x_min` to `x_max`, and zero outside.
 
-    The function is called only in that range, which may start at 0 and end at infinity.
+    The function is called only in that range, which may start at 0 and end at infinity. Of a
+    `Distribution` it takes the density, which leaves out particles of a single size.
 
     >>> round(function(lambda x: x**-2, 1, 4).moment(0), 9)
     0.75
