@@ -26,8 +26,6 @@ __all__: list[str] = [
     "fft_measure",
     "gel_time",
     "max_tree_size",
-    "nodes_of",
-    "on_grid",
     "solve",
     "terminal_velocity",
     "tree_arrays",
@@ -249,6 +247,10 @@ class Distribution:
         size: typing.SupportsFloat | typing.SupportsIndex,
     ) -> Distribution: ...
     @staticmethod
+    def on_grid(
+        grid: Grid, values: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
+    ) -> Distribution: ...
+    @staticmethod
     def weighted_sum(
         terms: collections.abc.Sequence[
             tuple[typing.SupportsFloat | typing.SupportsIndex, Distribution]
@@ -418,10 +420,6 @@ def fft_measure(grid: Grid) -> None: ...
 def gel_time(
     arg0: Kernel, arg1: Distribution, arg2: typing.SupportsFloat | typing.SupportsIndex
 ) -> tuple[float, str]: ...
-def nodes_of(arg0: Solver) -> int: ...
-def on_grid(
-    arg0: Grid, arg1: typing.Annotated[numpy.typing.ArrayLike, numpy.float64]
-) -> Distribution: ...
 def solve(
     arg0: Kernel,
     arg1: Distribution,
