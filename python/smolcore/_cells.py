@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from smolcore import _core as core
 from smolcore import _values
-from smolcore._arguments import thread_count
 from smolcore._errors import SolverError
 from smolcore._values import Floats
 
@@ -35,6 +34,7 @@ class CellError(SolverError):
 
 def advance(
     solver: core.Solver,
+    nodes: int,
     cells: Floats,
     dt: float,
     rates: ArrayLike | None,
@@ -42,12 +42,12 @@ def advance(
     threads: int | None,
 ) -> None:
     """Check the arguments of `Solver.advance`, and call the core."""
-    _check_cells(cells, core.nodes_of(solver))
+    _check_cells(cells, nodes)
     settings = (
         _values.number("dt", dt),
         _NO_RATES if rates is None else _rates_for(cells, rates),
         1e-6 if rtol is None else _values.number("rtol", rtol),
-        thread_count(threads),
+        _values.thread_count(threads),
     )
     packed = cells if cells.flags.c_contiguous and cells.flags.aligned else cells.copy(order="C")
     try:

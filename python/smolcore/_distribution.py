@@ -11,11 +11,10 @@ from smolcore import _core as core
 from smolcore import _values
 from smolcore._callables import name_of, of_size
 from smolcore._kernel import Kernel
-from smolcore._per_decade import Weight, per_decade
+from smolcore._per_decade import Bins, Weight, per_decade
 from smolcore._values import Floats
 
 _Terms = tuple[tuple[float, "Distribution"], ...]
-_Bins = tuple[Floats, Floats]
 
 
 class Distribution:
@@ -39,13 +38,12 @@ class Distribution:
     _recipe: tuple[Callable[..., core.Distribution], tuple[Any, ...]]
     _text: str
     _si: bool  # x is known to be the particle volume in m³
-    _bins: _Bins | None  # the midpoint and edge diameters of measured data
+    _bins: Bins | None
 
     def __init__(self, density: Callable[..., Any]) -> None:
-        if not isinstance(density, Distribution):
-            density = _build(_wrap, (density,), name_of(density), False, None)
+        distribution = as_distribution(density)
         for name in Distribution.__slots__:
-            setattr(self, name, getattr(density, name))
+            setattr(self, name, getattr(distribution, name))
 
     @staticmethod
     def _from_recipe(
@@ -53,7 +51,7 @@ class Distribution:
         *args: Any,
         text: str,
         si: bool = False,
-        bins: _Bins | None = None,
+        bins: Bins | None = None,
     ) -> Distribution:
         """Make the distribution `factory(*args)`, which pickles as that call."""
         return _build(factory, args, text, si, bins)
@@ -160,7 +158,7 @@ def as_distribution(distribution: object) -> Distribution:
             "a distribution must be one of smolcore.distributions or smolcore.aerosol, or a "
             f"function for the number density, not {type(distribution).__name__}"
         )
-    return Distribution(distribution)
+    return _build(_wrap, (distribution,), name_of(distribution), False, None)
 
 
 def named_distribution(name: str, *args: Any) -> core.Distribution:
@@ -178,7 +176,7 @@ def _build(
     args: tuple[Any, ...],
     text: str,
     si: bool,
-    bins: _Bins | None,
+    bins: Bins | None,
 ) -> Distribution:
     made = object.__new__(Distribution)
     made._core, made._recipe = factory(*args), (factory, args)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from smolcore import _core as core
 from smolcore import _values
-from smolcore._arguments import choice, integer, thread_count
 from smolcore._callables import of_size
 from smolcore._errors import SolverError, warn_inaccurate
 from smolcore._grids import Grid, as_grid
 from smolcore._kernel import Kernel, as_kernel
+from smolcore._particles import Particles, as_particles
 from smolcore._progress import reporter
-from smolcore._solution import Solution
-from smolcore._source import Particles, Source, add_source, as_particles
+from smolcore._solution import Solution, wrap_solution
+from smolcore._source import Source, add_source
 
 KernelLike = Kernel | Callable[..., Any]
 MethodName = Literal["auto", "taylor", "trees", "implicit"]
@@ -26,9 +26,7 @@ GelName = Literal["stockmayer", "flory"]
 Sink = float | Callable[..., Any]
 Progress = bool | Callable[[float], object]
 
-_METHODS: dict[str | None, core.Method] = {
-    name: getattr(core.Method, name) for name in ("auto", "taylor", "trees", "implicit")
-}
+_METHODS = {name: getattr(core.Method, name) for name in get_args(MethodName)}
 _GELS = {None: core.Gel.none, "stockmayer": core.Gel.stockmayer, "flory": core.Gel.flory}
 
 
@@ -116,14 +114,16 @@ def make_options(
     threads: int | None,
 ) -> core.Options:
     """Return the plain settings of a solve as the core takes them."""
+    _values.require_choice("method", method, _METHODS)
+    _values.require_choice("gel", gel, _GELS)
     return core.Options(
         None if grid is None else grid._core,
         None if rtol is None else _values.number("rtol", rtol),
-        choice("method", method, _METHODS),
-        None if order is None else integer("order", order),
-        None if steps is None else integer("steps", steps),
-        choice("gel", gel, _GELS),
-        thread_count(threads),
+        _METHODS[method],
+        None if order is None else _values.integer("order", order),
+        None if steps is None else _values.integer("steps", steps),
+        _GELS[gel],
+        _values.thread_count(threads),
     )
 
 
@@ -156,8 +156,8 @@ def run(
             result = call(start._core, times.tolist(), options, listener)
     except SolverError as error:
         if error.solution is not None:
-            error.solution = Solution(error.solution._core, si, bins)
+            error.solution = wrap_solution(error.solution._core, si, bins)
         raise
     for message in result.warnings():
         warn_inaccurate(message)
-    return Solution(result, si, bins)
+    return wrap_solution(result, si, bins)

@@ -17,6 +17,10 @@ from smolcore._distribution import Distribution, named_distribution
 __all__ = ["binned", "exponential", "function", "gamma", "lognormal", "monodisperse"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def monodisperse(number: float = 1, size: float = 1) -> Distribution:
     """`number` particles, all of one `size`."""
     return _named("monodisperse", number=number, size=size)
@@ -61,7 +65,8 @@ def binned(edges: ArrayLike, numbers: ArrayLike) -> Distribution:
 def function(density: Callable[..., Any], x_min: float, x_max: float) -> Distribution:
     """The number density `density(x)` from `x_min` to `x_max`, and zero outside.
 
-    The function is called only in that range, which may start at 0 and end at infinity.
+    The function is called only in that range, which may start at 0 and end at infinity. Of a
+    `Distribution` it takes the density, which leaves out particles of a single size.
 
     >>> round(function(lambda x: x**-2, 1, 4).moment(0), 9)
     0.75

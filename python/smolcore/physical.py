@@ -12,7 +12,6 @@ SI is refused, and one that is probably not gives a warning.
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, overload
 
@@ -20,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from smolcore import _core, _values
 from smolcore._callables import of_pair, of_size
+from smolcore._errors import warn
 from smolcore._kernel import Kernel, named_kernel
 from smolcore._values import Floats
 
@@ -43,6 +43,10 @@ _USUAL = {
     "viscosity": (0, 0.2, "Pa s; 1 cP is 1e-3 Pa s"),
     "kinematic_viscosity": (0, 5e-3, "m²/s; air has 1.5e-5 and water 1e-6"),
 }
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def fuchs(
@@ -225,10 +229,7 @@ def _named(name: str, **parameters: float | None) -> Kernel:
 def _warn_if_unusual(values: dict[str, Any]) -> None:
     for name, (low, high, unit) in _USUAL.items():
         if name in values and not low <= values[name] <= high:
-            warnings.warn(
-                f"a {name} of {values[name]:g} is unusual; it is taken to be in {unit}",
-                stacklevel=_values.caller_level(),
-            )
+            warn(f"a {name} of {values[name]:g} is unusual; it is taken to be in {unit}")
 
 
 def _gravitational(
