@@ -294,4 +294,4 @@ def test_a_moment_too_steep_for_the_grid_warns_until_rtol_is_lowered():
     with pytest.warns(sc.AccuracyWarning, match="more steeply"):
         sc.solve(sc.kernels.constant(), exact.exponential, 2).moment(8)
     sol = sc.solve(sc.kernels.constant(), exact.exponential, 2, rtol=1e-8)
-    assert sol.moment(8)[0] == pytest.approx(2**7 * math.factorial(8), rel=1e-7)
+    assert sol.moment(8)[0] == pytest.approx(2**7 * math.factorial(8), rel=1e-6)

@@ -72,9 +72,9 @@ def test_discrete_sizes():
 
 
 def test_a_function_gives_the_number_of_each_size():
-    np.testing.assert_array_equal(
-        held(lambda k: 1 / k, sc.DiscreteGrid(3)).density, [[1, 0.5, 1 / 3]]
-    )
+    with pytest.warns(sc.AccuracyWarning, match="not faded"):
+        sol = held(lambda k: 1 / k, sc.DiscreteGrid(3))
+    np.testing.assert_array_equal(sol.density, [[1, 0.5, 1 / 3]])
 
 
 @pytest.mark.parametrize(

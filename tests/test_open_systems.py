@@ -240,3 +240,15 @@ def test_a_band_of_removal_between_the_nodes_is_not_missed():
     x = np.linspace(1e-4, 40, 200_000)
     truth = np.exp(-x - sink(x))
     assert np.abs(sol.evaluate(x)[0] - truth) @ x / (truth @ x) <= 2 * sol.error
+
+
+def test_a_steady_state_does_not_pile_up_errors():
+    sol = sc.solve(ONE, None, 1e6, source=MONOMERS, sink=1)
+    assert sol.error <= 1e-6
+    assert sol.moment(0)[0] == pytest.approx(np.sqrt(3) - 1, rel=1e-6)
+
+
+def test_auto_says_when_a_stiff_problem_is_too_large_for_it():
+    grid = sc.DiscreteGrid(2100)
+    with pytest.raises(sc.SolverError, match='too large for the implicit.*method="taylor"'):
+        sc.solve(ONE, None, 1e8, source=np.ones(2100), sink=100, grid=grid, rtol=1e-2)

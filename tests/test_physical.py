@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import smolcore as sc
 from smolcore import physical as p
 from smolcore.aerosol import volume
 
@@ -178,3 +179,9 @@ def test_doubtful_values_warn_at_the_call(call, words):
     with pytest.warns(UserWarning, match=words) as caught:
         call()
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_diameter_given_for_a_volume_is_noticed():
+    kernel = sc.physical.fuchs(293.15, 101325, 1000)
+    with pytest.warns(UserWarning, match="fill 1.09e.04 m³ of each m³"):
+        sc.solve(kernel, sc.distributions.lognormal(1e11, 100e-9, 1.5), 3600)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from smolcore import _core as core
 from smolcore import _values
 from smolcore._callables import of_size
-from smolcore._errors import SolverError, warn_inaccurate
+from smolcore._errors import SolverError, warn, warn_inaccurate
 from smolcore._grids import Grid, as_grid
 from smolcore._kernel import Kernel, as_kernel
 from smolcore._particles import Particles, as_particles
@@ -160,4 +160,15 @@ def run(
         raise
     for message in result.warnings():
         warn_inaccurate(message)
+    if kernel._si:
+        _warn_if_overfull(result)
     return wrap_solution(result, si, bins)
+
+
+def _warn_if_overfull(result: core.Solution) -> None:
+    volumes, _ = result.moment(1)
+    if volumes[0] > 1.001:
+        warn(
+            f"the particles fill {volumes[0]:.3g} m³ of each m³, so they are not in the terms of "
+            "this kernel: x is a particle's volume in m³. For diameters, use `aerosol`"
+        )

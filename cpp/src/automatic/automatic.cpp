@@ -46,7 +46,7 @@ Record solve_on_best_grid(const Problem& problem, const Extent& extent,
                       : lattice::solve_on_discrete_grid(problem, extent, *unit);
     if (record) return std::move(*record);
   }
-  return solve_on_geometric_grids(problem, extent, gel);
+  return solve_by_refinement(problem, extent, gel);
 }
 
 [[noreturn]] void stop_at_gel(Problem& problem, const Extent& extent, const GelEstimate& gel) {

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "automatic/level.hpp"
-#include "automatic/roughness.hpp"
-#include "smolcore/solve.hpp"
+#include "smolcore/errors.hpp"
 #include "support/checks.hpp"
 
 namespace smolcore::detail {
@@ -81,7 +79,12 @@ GelEstimate search_at(const Problem& problem, const Extent& extent, double degre
                [&](long double t, Product& product) { return blow_up.observe(t, product); });
   GelEstimate estimate = blow_up.estimate();
   if (!course.failure.empty() && !(estimate.error < 0.1 && std::isfinite(estimate.time))) {
-    throw SolverError("the search for the gel time failed: " + course.failure);
+    throw SolverError(
+        course.ran_out_of_work
+            ? text("the search for the gel time gave up: with a kernel of the degree ", degree,
+                   " the sizes spread too widely before a gel forms. A solve on a given grid needs "
+                   "no such search")
+            : "the search for the gel time failed: " + course.failure);
   }
   if (course.failure.empty() && estimate.time > 1.05 * end) estimate = {infinity, 0, estimate.size};
   return estimate;
@@ -123,29 +126,3 @@ GelEstimate search_gel(const Problem& problem, const Extent& extent, double degr
 }
 
 }  // namespace smolcore::detail
-
-smolcore::GelTime smolcore::gel_time(const Kernel& kernel, const Distribution& initial, double rtol,
-                                     const std::function<void(double)>& progress) {
-  using namespace detail;
-  const Problem problem(kernel, initial, {1e290}, {.rtol = rtol, .progress = progress}, {});
-  const Extent extent(problem.data());
-  if (extent.empty()) return {infinity, ""};
-  const KernelGrowth growth = kernel_growth(kernel, extent.typical_size());
-  if (growth.marginal) {
-    return {
-        infinity,
-        "the kernel outgrows x + y only by a logarithmic factor, and whether it gels is decided "
-        "at sizes that no grid reaches; it is taken not to"};
-  }
-  if (!growth.gels()) {
-    inspect(kernel, extent.typical_size() / 10, extent.typical_size() * 10);  // refuses a bad one
-    return {infinity, ""};
-  }
-  require_delayed_gel(growth, extent);
-  const GelEstimate estimate = search_gel(problem, extent, growth.degree, std::min(rtol, 9e-4));
-  if (estimate.error <= rtol) return {estimate.time, ""};
-  return {estimate.time, text("rtol = ", rtol,
-                              " was not met: the gel time's estimated relative "
-                              "error is ",
-                              estimate.error, "; raise rtol to accept it")};
-}

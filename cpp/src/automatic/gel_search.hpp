@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "automatic/extent.hpp"
 #include "driver/kernel_growth.hpp"
 #include "driver/problem.hpp"

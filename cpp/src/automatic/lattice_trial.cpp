@@ -131,8 +131,7 @@ Record conclude(const Problem& problem, const Grid& grid, Overflow overflow, Rec
   }
   record.error = error;
   if (error > problem.rtol) {
-    record.warnings.push_back(text("rtol = ", problem.rtol, " was not met: the estimated error is ",
-                                   error, "; ", remedy));
+    record.warnings.push_back(rtol_not_met(problem.rtol, error, remedy));
   }
   return record;
 }

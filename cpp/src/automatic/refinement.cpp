@@ -35,10 +35,10 @@ struct Trial {
   bool ran_out_of_work;
 };
 
-class Refinement {
+class GridRefinement {
  public:
-  Refinement(const Problem& problem, const Extent& extent, double degree,
-             const std::optional<GelOnset>& gel)
+  GridRefinement(const Problem& problem, const Extent& extent, double degree,
+                 const std::optional<GelOnset>& gel)
       : problem_(problem),
         extent_(extent),
         degree_(degree),
@@ -278,27 +278,26 @@ class Refinement {
     fine_ = std::move(fixed);
   }
 
+  [[nodiscard]] const char* cause_of_shortfall() const {
+    if (error_ <= problem_.rtol) {
+      return "the data's number or second moment converges too slowly at its smallest or largest "
+             "sizes";
+    }
+    if (sink_misfit_ > std::max(problem_.rtol, 0.1 * gap_.density)) {
+      return "the sink has a jump or a narrow band, at which the error falls slowly";
+    }
+    if (rough_kernel_) return "the kernel has a jump or a kink, at which the error falls slowly";
+    if (slow_)
+      return "the distribution has single sizes, jumps or peaks that the grid cannot resolve";
+    return "finer grids would take too long or lose to rounding";
+  }
+
   [[nodiscard]] std::string shortfall() const {
-    const char* cause = "finer grids would take too long or lose to rounding";
-    if (steps_fall_short_) {
-      cause = "there are too few steps; take more, or leave out steps";
-    } else if (error_ <= problem_.rtol) {
-      cause =
-          "the data's number or second moment converges too slowly at its smallest or largest "
-          "sizes";
-    } else if (sink_misfit_ > std::max(problem_.rtol, 0.1 * gap_.density)) {
-      cause = "the sink has a jump or a narrow band, at which the error falls slowly";
-    } else if (rough_kernel_) {
-      cause = "the kernel has a jump or a kink, at which the error falls slowly";
-    } else if (slow_) {
-      cause = "the distribution has single sizes, jumps or peaks that the grid cannot resolve";
-    }
-    if (steps_fall_short_) {
-      return text("the estimated error is ", error_, ", above rtol = ", problem_.rtol, ": ", cause);
-    }
-    return text("rtol = ", problem_.rtol, " was not met: the estimated error is ", error_,
-                ", and that of the moments ", moment_gap(), ", because ", cause,
-                ". Raise rtol to accept this answer");
+    return rtol_not_met(problem_.rtol, error_,
+                        steps_fall_short_ ? "there are too few steps; take more, or leave out steps"
+                                          : text("that of the moments is ", moment_gap(),
+                                                 ", and the cause is that ", cause_of_shortfall(),
+                                                 ". Raise rtol to accept this answer"));
   }
 
   const Problem& problem_;
@@ -322,10 +321,10 @@ class Refinement {
 
 }  // namespace
 
-Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
-                                const std::optional<GelOnset>& gel) {
+Record solve_by_refinement(const Problem& problem, const Extent& extent,
+                           const std::optional<GelOnset>& gel) {
   const double degree = kernel_growth(problem.kernel, extent.typical_size()).degree;
-  return Refinement(problem, extent, degree, gel).solve();
+  return GridRefinement(problem, extent, degree, gel).solve();
 }
 
 }  // namespace smolcore::detail

@@ -18,7 +18,7 @@ struct GelOnset {
 
 /// Solves on geometric grids of rising resolution, each judged against the one before. Narrow data
 /// that the first two do not resolve goes to a uniform grid if it can.
-Record solve_on_geometric_grids(const Problem& problem, const Extent& extent,
-                                const std::optional<GelOnset>& gel);
+Record solve_by_refinement(const Problem& problem, const Extent& extent,
+                           const std::optional<GelOnset>& gel);
 
 }  // namespace smolcore::detail

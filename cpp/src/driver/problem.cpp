@@ -70,6 +70,11 @@ void require_tolerance(double rtol) {
   if (!(rtol >= 1e-15 && rtol < 1)) refuse("rtol must be from 1e-15 to below 1, not ", rtol);
 }
 
+std::string rtol_not_met(double rtol, double error, const std::string& cause_and_remedy) {
+  return text("rtol = ", rtol, " was not met: the estimated error is ", error, "; ",
+              cause_and_remedy);
+}
+
 double step_tolerance(double rtol) { return std::clamp(0.02 * rtol, 1e-16, 1e-4); }
 double kernel_tolerance(double rtol) { return std::clamp(0.02 * rtol, 1e-13, 1e-6); }
 
@@ -87,7 +92,8 @@ Problem::Problem(Kernel kernel, Distribution initial, std::vector<double> times,
       gel(options.gel),
       threads(options.threads > 0 ? options.threads : available_cores()),
       progress(options.progress) {
-  if (options.threads < 0) refuse("threads must be positive, not ", options.threads);
+  if (options.threads < 0)
+    refuse("threads must be 0, for all cores, or more, not ", options.threads);
   const double gel_mass = gel_mass_of(this->initial);
   if (gel == Gel::none && gel_mass > 0 && gel_mass > rtol * this->initial.moment(1)) {
     refuse(

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "driver/progress.hpp"
@@ -35,6 +36,9 @@ struct Problem {
 
 /// Refuses an rtol that makes no sense.
 void require_tolerance(double rtol);
+
+/// The warning that an answer falls short.
+std::string rtol_not_met(double rtol, double error, const std::string& cause_and_remedy);
 
 /// The error to allow in a step, and in a compressed kernel, for a given rtol.
 double step_tolerance(double rtol);

@@ -112,7 +112,10 @@ Course run(const Problem& problem, const geometric::Nodes& nodes, Product& produ
     course.failure = failure.what();
   }
   course.effort = integrator.effort();
-  course.effort.error += product.window_error();
+  // Where a source replaces what a sink removes, old errors leave with the old mass.
+  const double held = system.magnitudes(0).mass;
+  const double replaced = std::min(system.ledger(0).added, system.ledger(0).removed);
+  course.effort.error += product.window_error() * (replaced > held ? held / replaced : 1);
   course.stats = {course.effort.steps,
                   course.effort.implicit_steps,
                   setup.stepping.method == Method::implicit ? 5 : integrator.order(),

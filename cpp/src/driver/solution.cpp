@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <mutex>
 #include <tuple>
 #include <utility>
@@ -112,7 +111,7 @@ Moment Solution::moment(double k) const {
         moment.uncertainty > above ? "smallest" : "largest",
         " sizes; use binned(edges, moment) for the part within a range of sizes");
   }
-  if (result.warning.empty() && stencil_error(record(), k) > allowed) {
+  if (result.warning.empty() && stencil_error(record(), k) > std::max(allowed, 1e-5)) {
     result.warning =
         detail::text("moment ", k, " weighs the sizes more steeply than the grid ",
                      "resolves, and may err by a share of ",

@@ -41,7 +41,7 @@ class LatticeProduct final : public Product {
   LatticeProduct(KernelTables tables, const Grid& grid, bool grows)
       : grid_(grid),
         grows_(grows),
-        weight_(grid.kind() == Grid::Kind::uniform ? grid.spacing() : 1),
+        weight_(grid.weight(0)),
         tables_(std::move(tables)),
         direct_(slots_, workers_, weight_),
         fft_(slots_, workers_, weight_) {}

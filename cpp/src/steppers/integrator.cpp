@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <string>
 
 #include "support/checks.hpp"
 #include "support/cpu.hpp"
@@ -50,7 +51,7 @@ Integrator::Integrator(System& system, const Stepping& stepping)
 }
 
 void Integrator::reserve_implicit() {
-  if (system_.product().size() > max_implicit_nodes) return;
+  if (system_.product().size() > RosenbrockStepper::max_window) return;
   if (series_) {
     system_.reserve(std::max(series_->slots(), RosenbrockStepper::slots), series_->factors());
   }
@@ -118,7 +119,8 @@ Step Integrator::take_step(long double t, double limit) {
   const FlushSubnormals flush;
   system_.fit_window(false);
   for (;;) {
-    if (implicit_ && series_ && system_.product().size() > max_implicit_nodes) implicit_ = false;
+    if (implicit_ && series_ && system_.product().size() > RosenbrockStepper::max_window)
+      implicit_ = false;
     const Step step = stepper().step(t, limit, stepping_.steps.has_value());
     effort_.work += step.work;
     if (system_.product().window_holds(step.result)) return step;
@@ -157,7 +159,7 @@ void Integrator::check_fixed_step(const Step& step, long double t) {
 }
 
 // Looks at the pace each time the count of steps doubles, and gives up on a run that has stopped
-// gaining speed and would take hours.
+// gaining speed and would take hours, or minutes if "auto" has no means to mend its stiffness.
 void Integrator::check_pace(const Step& step, long double t, double end) {
   if (!std::has_single_bit(static_cast<std::uint64_t>(effort_.steps))) return;
   const long double span = t - checkpoint_time_;
@@ -166,14 +168,22 @@ void Integrator::check_pace(const Step& step, long double t, double end) {
   checkpoint_span_ = span;
   if (effort_.steps < 4096 || !steady) return;
   const auto steps_left = static_cast<double>((end - t) / span * effort_.steps / 2);
-  if (steps_left < 1e7 || steps_left * step.work < 4 * 3600e9) return;
+  const double seconds_left = 1e-9 * steps_left * step.work;
+  const bool stiff = step.size > 0.5 * step.stable_size && !implicit_;
+  const bool too_large = system_.product().size() > RosenbrockStepper::max_window;
+  const bool is_stuck = stiff && too_large && stepping_.method == Method::automatic &&
+                        steps_left > 2e5 && seconds_left > 300;
+  if (!is_stuck && (steps_left < 1e7 || seconds_left < 4 * 3600)) return;
 
-  const char* remedy = "raise the order or rtol";
-  if (step.size > 0.5 * step.stable_size && !implicit_) {
-    remedy = system_.product().size() > max_implicit_nodes
-                 ? "the problem is stiff and the grid is too large for the implicit method; use a "
-                   "GeometricGrid of at most 2048 nodes"
-                 : "the problem is stiff; use method=\"auto\" or \"implicit\"";
+  std::string remedy = "raise the order or rtol";
+  if (stiff && too_large) {
+    remedy = text(
+        "the problem is stiff and the grid is too large for the implicit method; use a grid of at "
+        "most ",
+        max_implicit_nodes, " nodes, such as a GeometricGrid",
+        is_stuck ? ", or method=\"taylor\" to take the steps all the same" : "");
+  } else if (stiff) {
+    remedy = "the problem is stiff; use method=\"auto\" or \"implicit\"";
   }
   throw StepFailure(text("at t = ", t, " about ", steps_left, " steps remain: ", remedy));
 }
@@ -197,7 +207,7 @@ void Integrator::choose_method(const Step& step, double remaining) {
   if (step.size < 0.7 * step.stable_size) return;
   stiff_work_ += step.work;
   if (stiff_work_ > patience_ * implicit_cost && remaining > 8 * break_even &&
-      system_.product().size() <= max_implicit_nodes) {
+      system_.product().size() <= RosenbrockStepper::max_window) {
     reserve_implicit();
     rosenbrock_.propose(break_even);
     implicit_ = true;

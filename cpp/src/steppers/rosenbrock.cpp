@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "smolcore/options.hpp"
 #include "steppers/dense_lu.hpp"
 #include "support/checks.hpp"
 
@@ -85,7 +84,7 @@ double RosenbrockStepper::cost() const {
 }
 
 Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
-  if (system_.product().size() > max_implicit_nodes + 16) {  // a geometric grid has hidden nodes
+  if (system_.product().size() > max_window) {
     throw StepFailure(text("the implicit method takes at most ", max_implicit_nodes,
                            " nodes, and at t = ", t, " the distribution needs ",
                            system_.product().size(), "; raise rtol or use method=\"auto\""));

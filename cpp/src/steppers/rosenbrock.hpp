@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "smolcore/options.hpp"
 #include "steppers/stepper.hpp"
 #include "steppers/system.hpp"
 #include "support/aligned.hpp"
@@ -14,6 +15,8 @@ namespace smolcore::detail {
 class RosenbrockStepper : public Stepper {
  public:
   static constexpr int slots = 12;
+  /// The most nodes of a window; a geometric grid has up to 16 beyond those that it shows.
+  static constexpr std::size_t max_window = max_implicit_nodes + 16;
   static constexpr int factors = 2;
 
   /// `series_order` only serves to report the step that the series could have taken.
