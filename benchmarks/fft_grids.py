@@ -153,12 +153,13 @@ def equal_error() -> Iterator[Target]:
 
     def solve(nodes: int) -> sc.Solution:
         grid = sc.UniformGrid(length, nodes)
-        return sc.solve(sc.kernels.multiplicative(), singular, t, grid=grid, rtol=1e-5, threads=1)
+        same = {"order": 6, "steps": steps, "threads": 1}
+        return sc.solve(sc.kernels.multiplicative(), singular, t, grid=grid, **same)
 
     def reached(solution: sc.Solution) -> float:
         return error(solution.x, solution.density[-1], exact(solution.x, t))
 
-    nodes = next(n for n in range(1024, NODES, 1024) if reached(solve(n)) <= goal)
+    nodes = next(n for n in range(1024, NODES, 256) if reached(solve(n)) <= goal)
     ours = best_time(partial(solve, nodes))
     yield Target(
         "to the error of the paper's method at 2^20: its time / ours",

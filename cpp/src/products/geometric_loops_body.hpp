@@ -112,18 +112,45 @@ inline void add_band(const Band& band, std::ptrdiff_t end, const double* kernel,
   });
 }
 
+/// `pass_columns` for the partners from `low` to `end`, of which only the first moment counts. They
+/// are most of a table too large for the caches, so the whole block reads them at once.
+inline void pass_farthest(const Spread& spread, const Panel& panel, std::ptrdiff_t start,
+                          std::ptrdiff_t low, std::ptrdiff_t end, const double* number,
+                          double* losses, double* first_moments) {
+  constexpr std::ptrdiff_t vectors = block / lanes;
+  const double* kernel = panel.columns + (low - panel.first_column) * block;
+  const double* const far_powers = spread.far_powers + (start + block) * far_degree;
+  Vector own[vectors];
+  Vector sums[vectors] = {};
+  for (std::ptrdiff_t v = 0; v < vectors; ++v) own[v] = load(number + start + v * lanes);
+  for (std::ptrdiff_t j = low; j < end; ++j, kernel += block) {
+    __builtin_prefetch(kernel + 64 * block);
+    __builtin_prefetch(kernel + 64 * block + 8);
+    const double weight = number[j] * far_powers[-j * far_degree];
+    Vector loss = load(losses + j * lanes);
+#pragma GCC unroll 8
+    for (std::ptrdiff_t v = 0; v < vectors; ++v) {
+      const Vector values = load(kernel + v * lanes);
+      loss += values * own[v];
+      sums[v] += values * weight;
+    }
+    store(losses + j * lanes, loss);
+  }
+  for (std::ptrdiff_t v = 0; v < vectors; ++v) store(first_moments + v * lanes, sums[v]);
+}
+
 /// One pass over the columns serves both ways: it sums the distant partners' moments for the
 /// strip's nodes, which start the rates, and the strip's share of each smaller node's loss.
 inline void pass_columns(const Spread& spread, const Panel& panel, std::ptrdiff_t start,
                          std::ptrdiff_t lane, std::ptrdiff_t low, const double* number,
-                         double* losses, double* rates) {
+                         const double* first_moments, double* losses, double* rates) {
   static constexpr double ramp[2 * block] = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
                                              1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
   const std::ptrdiff_t node = start + lane;
   const Vector own_a = load(number + node);
   const Vector own_b = load(number + node + lanes);
   const double* kernel = panel.columns + (low - panel.first_column) * block + lane;
-  Vector moments[far_degree][2] = {};
+  Vector moments[far_degree][2] = {{load(first_moments), load(first_moments + lanes)}};
   const auto lose = [&](std::ptrdiff_t j, Vector a, Vector b) {
     store(losses + j * lanes, load(losses + j * lanes) + a * own_a + b * own_b);
   };
@@ -150,7 +177,6 @@ inline void pass_columns(const Spread& spread, const Panel& panel, std::ptrdiff_
       }
     }
   };
-  gather.template operator()<1, false>(node - spread.linear + 1);
   gather.template operator()<2, false>(node - spread.quadratic + 1);
   gather.template operator()<3, false>(node - spread.cubic + 1);
   gather.template operator()<far_degree, false>(first_near);
@@ -183,9 +209,12 @@ inline void rates(const Spread& spread, const Panel* panels, std::ptrdiff_t low,
   for (std::ptrdiff_t j = first; j < high + block; ++j) store(losses + j * lanes, Vector{});
   for (std::ptrdiff_t start = first; start < high; start += block) {
     const Panel& panel = panels[start / block];
+    const std::ptrdiff_t nearer = start - spread.linear < low ? low : start - spread.linear + 1;
+    double first_moments[block];
+    pass_farthest(spread, panel, start, low, nearer, number, losses, first_moments);
     for (std::ptrdiff_t lane = 0; lane < block; lane += strip) {
       double* const out = rates + (start - first) * spread.rows + lane;
-      pass_columns(spread, panel, start, lane, low, number, losses, out);
+      pass_columns(spread, panel, start, lane, nearer, number, first_moments + lane, losses, out);
       const std::ptrdiff_t reach = least(panel.diagonal_count, start + lane + strip - low);
       for (std::size_t i = 0; i < spread.band_count; ++i) {
         const Band& band = spread.bands[i];

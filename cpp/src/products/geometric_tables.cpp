@@ -41,6 +41,10 @@ void Tables::cover(std::ptrdiff_t low, std::ptrdiff_t high) {
   const auto unmeasured =
       std::span(sizes_).first(index(std::min(end, size))).subspan(kinks_.size());
   std::ranges::copy(diagonal_kinks(kernel_, unmeasured), std::back_inserter(kinks_));
+  std::ptrdiff_t room = 0;
+  for (std::ptrdiff_t start = extent(); start < end; start += block) room += panel_size(low, start);
+  storage_.emplace_back().provide(index(room));
+  unused_ = storage_.back().data();
   while (extent() < end) {
     if (setup_.poll) setup_.poll();
     const std::ptrdiff_t blocks = 1 + pairs_in_a_call / (block * (end - low));
@@ -71,13 +75,18 @@ void Tables::add_panels(std::ptrdiff_t low, std::ptrdiff_t end) {
   }
 }
 
+std::ptrdiff_t Tables::panel_size(std::ptrdiff_t low, std::ptrdiff_t start) const {
+  const std::ptrdiff_t columns = std::max<std::ptrdiff_t>(start + block - low, 0);
+  return (std::min(spreading_.spread().near, columns) + columns) * block;
+}
+
 /// `values` holds K(i, low ... i) for each of the block's `rows` nodes in turn.
 void Tables::store_panel(std::ptrdiff_t low, std::ptrdiff_t rows, const double* values) {
   const std::ptrdiff_t start = extent();
   const std::ptrdiff_t columns = std::max<std::ptrdiff_t>(start + block - low, 0);
   const std::ptrdiff_t diagonals = std::min(spreading_.spread().near, columns);
-  AlignedVector& panel = storage_.emplace_back(index((diagonals + columns) * block));
-  double* const by_diagonal = panel.data();
+  double* const by_diagonal = unused_;
+  unused_ = std::fill_n(unused_, panel_size(low, start), 0.0);
   double* const by_column = by_diagonal + diagonals * block;
   const double h = nodes_.spacing();
   for (std::ptrdiff_t lane = std::max<std::ptrdiff_t>(low - start, 0); lane < rows; ++lane) {

@@ -5,7 +5,7 @@
 
 #include "products/geometric.hpp"
 #include "products/spreading.hpp"
-#include "support/aligned.hpp"
+#include "support/buffer.hpp"
 
 namespace smolcore::detail::geometric {
 
@@ -32,6 +32,7 @@ class Tables {
 
  private:
   void add_panels(std::ptrdiff_t low, std::ptrdiff_t end);
+  [[nodiscard]] std::ptrdiff_t panel_size(std::ptrdiff_t low, std::ptrdiff_t start) const;
   void store_panel(std::ptrdiff_t low, std::ptrdiff_t rows, const double* values);
 
   Kernel kernel_;
@@ -41,7 +42,9 @@ class Tables {
   std::vector<double> sizes_;
   std::vector<double> inverse_sizes_;
   std::vector<double> kinks_;
-  std::vector<AlignedVector> storage_;
+  /// One buffer for each extension, so that a large table gets huge pages.
+  std::vector<Buffer> storage_;
+  double* unused_ = nullptr;
   std::vector<Panel> panels_;
 };
 
