@@ -381,6 +381,215 @@ def test_bad_tables(read, text, message):
         read(text, **UNITS)
 
 
+EDGES = "10,20,5\n20,50,9\n50,100,2\n"  # 16 per cm³ in all
+COUNTS = {**UNITS, "quantity": "number"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        EDGES,
+        "50,100,2\n20,50,9\n10,20,5\n",
+        "20,10,5\n50,20,9\n100,50,2\n",
+        "10,14,20,5\n20,32,50,9\n50,71,100,2\n",
+        "14,10,20,5\n32,20,50,9\n71,50,100,2\n",
+        "10,20,14,5\n20,50,32,9\n50,100,71,2\n",
+        "1,10,20,5\n2,20,50,9\n3,50,100,2\n",
+        "1,10-20,5\n2,20-50,9\n3,50-100,2\n",
+        "von,bis,Anzahl\n" + EDGES,
+        "Size (nm),,dN (cm-3)\n" + EDGES,
+        "lower (nm),10,20,50\nupper (nm),20,50,100\ndN (cm-3),5,9,2\n",
+    ],
+)
+def test_edges_are_never_values(read, text):
+    distribution = read(text, **COUNTS)
+    assert distribution.total_number() == pytest.approx(16e6)
+    np.testing.assert_allclose(distribution.diameter_edges, [1e-8, 2e-8, 5e-8, 1e-7])
+
+
+@pytest.mark.parametrize(
+    ("names", "factor"),
+    [("Dmin Dmax", 1), ("D_min D_max", 1), ("D1 D2", 1), ("Start End", 1), ("Rmin Rmax", 2)],
+)
+def test_names_of_edges(read, names, factor):
+    distribution = read("{} (nm),{} (nm),dN (cm-3)\n".format(*names.split()) + EDGES)
+    assert distribution.total_number() == pytest.approx(16e6)
+    np.testing.assert_allclose(distribution.diameter_edges / factor, [1e-8, 2e-8, 5e-8, 1e-7])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,10,200.5\n2,100,700\n3,1000,99.5",
+        "0,1000,99.5\n1,100,700\n2,10,200.5",
+        "Dp (nm),dN/dlogDp (cm-3),min,max\n10,200.5,150,250\n100,700,600,800\n1000,99.5,900,990",
+        "Dp,Temperature (K),conc\n10,293,200.5\n100,293,700\n1000,294,99.5",
+        "time (s),x,y\n5,10,200.5\n10,100,700\n15,1000,99.5",
+        "Dp,dN/dlogDp,dN/dlogDp\nnm,std,mean\n10,1,200.5\n100,1,700\n1000,1,99.5",
+        "Dp (nm),10,100,1000\ndlogDp,1,1,1\ndN/dlogDp,200.5,700,99.5",
+    ],
+)
+def test_further_columns_are_not_mistaken(read, text):
+    distribution = read(text, **UNITS)
+    assert distribution.total_number() == pytest.approx(1e9)
+    np.testing.assert_allclose(distribution.diameters, [1e-8, 1e-7, 1e-6])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,10,5\n2,15,9\n3,50,2\n",
+        "33,10,5\n34,20,9\n35,40,2\n",
+        "10,19,5\n20,49,9\n50,99,2\n",
+        "5,10,5\n8,16,9\n25,50,2\n",
+        "30,10,5\n60,20,9\n90,40,2\n120,80,1\n",
+        "10,0.301,5\n20,0.301,9\n40,0.301,2\n80,0.301,1\n",
+        "10,100,1000\n200.5,700,99.5\n",
+        "10,15,40,90\n20,70,30,5\n25,60,20,4\n",
+        "bin,dN\n1,5\n2,9\n3,2\n",
+        "Volume (um3),dN\n1,5\n20,9\n300,2\n",
+        "Sizes by radius or so\n\nsize,dN\n10,5\n20,9\n",
+        "lower (nm),upper (um),dN\n10,20,5\n20,50,9\n",
+    ],
+)
+def test_columns_that_cannot_be_told_are_refused(read, text):
+    with pytest.raises(ValueError, match=r"line [12]\b.*(head|'Dp'|units)"):
+        read(text, **COUNTS)
+
+
+def test_whole_sizes_are_not_row_numbers(read):
+    assert read("1,5,4\n2,9,8\n3,2,1\n", **COUNTS).total_number() == pytest.approx(16e6)
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments"),
+    [
+        ("Dp (nm),N(>Dp) (cm-3)\n10,16\n20,11\n50,2\n100,0", {}),
+        ("Dp (nm),N(>Dp) (cm-3)\n100,0\n50,2\n20,11\n10,16", {"quantity": "number"}),
+        ("Dp (nm),Cumulative N < Dp [1/cm3]\n10,0\n20,5\n50,14\n100,16", {}),
+        ("Size (nm),N(>r) (cm-3)\n5,16\n10,11\n25,2\n50,0", {}),
+        ("Dp (nm),cumulative (cm-3)\n10,0\n20,5\n50,14\n100,16", {"quantity": "N(<Dp)"}),
+        ("Dp (nm),N (cm-3)\n>10,16\n>20,11\n>50,2\n>100,0", {"quantity": "N(>Dp)"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*quantity= differs")
+def test_cumulative_values(read, text, arguments):
+    distribution = read(text, **arguments)
+    assert distribution.total_number() == pytest.approx(16e6)
+    np.testing.assert_allclose(distribution.diameter_edges, [1e-8, 2e-8, 5e-8, 1e-7])
+
+
+def test_the_ends_and_order_of_cumulative_values(read):
+    with pytest.warns(UserWarning, match="open-ended bin above '50' on line 4"):
+        distribution = read("Dp (nm),N(>Dp) (cm-3)\n10,16\n20,11\n50,2")
+    assert distribution.total_number() == pytest.approx(14e6)
+    with pytest.raises(ValueError, match="line 3.*cannot rise"):
+        read("Dp (nm),N(>Dp) (cm-3)\n" + BODY)
+
+
+@pytest.mark.parametrize("arguments", [{}, UNITS])
+@pytest.mark.parametrize(
+    ("name", "base"), [("log10(dN/dlogDp)", 10), ("lg dN/dlogDp", 10), ("ln(dN/dlogDp)", np.e)]
+)
+def test_logarithms_of_values(read, name, base, arguments):
+    distribution = read(f"Dp (nm),{name} (cm-3)\n10,-1\n100,2\n1000,-inf", **arguments)
+    assert distribution.total_number() == pytest.approx(1e6 * (1 / base + base**2))
+
+
+DERIVED = [
+    *("cumulative", "Cum. N", "cum_N", "ΣN", "Number larger than Dp", "N (undersize)", "N>"),
+    *("log(dN/dlogDp)", "log N", "log2(dN/dlogDp)", "dN/dlogDp (log)", "sqrt(dN/dlogDp)"),
+    *("dN/dlogDp (%)", "Number fraction", "dN/dlogDp/Ntot", "1/N dN/dlogDp", "N/N0"),
+    *("dN/dlogDp (normalised)", "dN/dlogDp (a.u.)", "dN/dlogDp normalized to peak"),
+    *("σ(dN/dlogDp)", "dN/dlogDp_stddev", "± dN/dlogDp", "N (SD)", "dN/dlogDp 95% CI"),
+    *("Dp*dN/dDp", "Dp^2 dN/dlogDp", "dN/dlogDp*Dp", "dN/dlogDp/dt", "dN/dlogV", "dN/dln(m)"),
+]
+
+
+@pytest.mark.parametrize("name", DERIVED)
+def test_derived_values_are_refused_or_passed_over(read, name):
+    for arguments in ({}, UNITS):
+        with pytest.raises(ValueError, match="line 1: "):
+            read(f"Dp (nm),{name}\n{BODY}", **arguments)
+    with pytest.raises(ValueError, match="line 2: "):
+        read(f"Dp (nm),10,100,1000\n{name},200.5,700,99.5", **UNITS)
+    text = f"Dp (nm),{name},dN/dlogDp (cm-3)\n10,3,200.5\n100,2,700\n1000,1,99.5"
+    assert read(text).total_number() == pytest.approx(1e9)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Cumulative distribution\nDp (nm),N (cm-3)",
+        "dN/dlogDp normalised to the total\nDp (nm),scan 1",
+        "Dp,cumulative N\nnm,cm-3",
+        "Dp > (nm),N (cm-3)",
+    ],
+)
+def test_a_derivation_stated_elsewhere(read, heading):
+    with pytest.raises(ValueError, match="line 1: "):
+        read(f"{heading}\n{BODY}", **COUNTS)
+
+
+@pytest.mark.parametrize(
+    ("heading", "number", "smallest"),
+    [
+        ("Size (nm),dN/dlogR (cm-3)", 1e9, 2e-8),
+        ("Dp (nm),dN/dlogR (cm-3)", 1e9, 1e-8),
+        ("dN/dlog(r) in cm-3\nSize (nm),scan 1", 1e9, 2e-8),
+        ("Sizes are radii\nSize (nm),dN (cm-3)", 1e9, 2e-8),
+        ("Rayon (nm),dN (cm-3)", 1e9, 2e-8),
+        ("wet r (nm),dN (cm-3)", 1e9, 2e-8),
+        ("Da (nm),dN (cm-3)", 1e9, 1e-8),
+        ("Dv (nm),ΔN/ΔlogDp (cm-3)", 1e9, 1e-8),
+        ("Dp (nm),dN/dlogDp (10^3 cm-3)", 1e12, 1e-8),
+        ("Dp (nm),dN (10⁶ m⁻³)", 1e9, 1e-8),
+        ("Dp (nm),dN (1000 /cm3)", 1e12, 1e-8),
+        ("Dp (nm),dN (L-1)", 1e6, 1e-8),
+        ("Dp (nm),dN/dlogDp (cm-3) at 50 % RH", 1e9, 1e-8),
+        ("Dp (nm),dN/dlogDp (cm-3) t=1000", 1e9, 1e-8),
+        ("Dp (nm),Normalized concentration dN/dlogDp (cm-3)", 1e9, 1e-8),
+        ("Data log, no errors, RH in %\n\nDp (nm),dN (cm-3)", 1e9, 1e-8),
+    ],
+)
+def test_radii_factors_and_harmless_words(read, heading, number, smallest):
+    test_headings(read, heading, number, smallest)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Dp (nm),dN/dlogDp x1000 (cm-3)",
+        "Dp (nm),dN/dlogDp/100 (cm-3)",
+        "Dp (nm),2*dN/dlogDp (cm-3)",
+        "Dp (nm),dN/dlogDp (cm-3) in thousands",
+        "Dp (nm),dN/dlogDp per 100 cm3",
+        "Dp,dN/dlogDp x1000\nnm,cm-3",
+        "Values x 1000\nDp (nm),dN/dlogDp (cm-3)",
+    ],
+)
+def test_a_factor_that_can_apply_either_way(read, heading):
+    text = f"{heading}\n{BODY}"
+    with pytest.raises(ValueError, match="factor.*give concentration_unit="):
+        read(text)
+    assert read(text, concentration_unit="1e3 cm-3").total_number() == pytest.approx(1e12)
+    with pytest.warns(UserWarning, match="factor.*not applied"):
+        read(text, concentration_unit="cm-3")
+
+
+@pytest.mark.parametrize("density", ["(g/cm3),2", "(kg/m3),2000", "(kg/L),2", "(mg/cm3),2000"])
+def test_units_of_density(read, density):
+    distribution = read(f"Density {density}\nDp (nm),dM/dlogDp (ug/m3)\n{BODY}")
+    assert distribution.total_volume() == pytest.approx(5e-10, rel=1e-9, abs=0)
+
+
+def test_n_of_d_needs_its_unit(read):
+    text = "D (nm),N(D) ({})\n10,1\n20,2\n30,4\n"
+    assert read(text.format("cm-3 nm-1")).total_number() == pytest.approx(70e6)
+    with pytest.raises(ValueError, match="give quantity="):
+        read(text.format("cm-3"))
+
+
 def test_bad_arguments(read):
     for name in UNITS:
         with pytest.raises(ValueError, match=f"{name}='furlong' is not known"):

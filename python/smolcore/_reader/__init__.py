@@ -6,6 +6,7 @@ Scan), meaning (quantity and units) and bins (numbers in SI).
 
 import operator
 import os
+import re
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from smolcore._reader import cells, columns, rows, text, tsi
 from smolcore._reader.bins import read_bins
 from smolcore._reader.meaning import Given, parse_arguments, resolve
 from smolcore._reader.numbers import NumberReader, decimal_marks
+from smolcore._reader.quantities import Per, Quantity
 from smolcore._reader.scan import Scan
-from smolcore._reader.units import Per, Quantity, Weight
+from smolcore._reader.units import Weight, concentration_in
 
 _LETTERS: dict[Weight, str] = {"number": "N", "surface": "S", "volume": "V", "mass": "M"}
 _DIVISORS: dict[Per, str] = {"log10": "dlogDp", "ln": "dlnDp", "diameter": "dDp", "radius": "dDp"}
@@ -37,7 +39,8 @@ def read_distribution(
         path: A text file of up to 100 MB, in any encoding and with any usual delimiter.
         scan: Which scan to read, from 0. Negative numbers count from the end.
         quantity: What the values are: "dN/dlogDp" (base 10), "dN/dlnDp", "dN/dDp" or "number"
-            (per bin), or the same for surface or volume, such as "dV/dlogDp".
+            (per bin), or the same for surface or volume, such as "dV/dlogDp"; "N(>Dp)" or
+            "N(<Dp)" for cumulative values.
         diameter_unit: "nm", "um", "mm", "cm" or "m".
         concentration_unit: Such as "cm-3", "m-3" or, for a volume, "um3/cm3".
 
@@ -58,7 +61,7 @@ def read_distribution(
     given = parse_arguments(quantity, diameter_unit, concentration_unit)
     notes: list[str] = []
     try:
-        with np.errstate(over="ignore"):  # the bins refuse what is not finite
+        with np.errstate(over="ignore", invalid="ignore"):  # the bins refuse what is not finite
             distribution = _read(name, operator.index(scan), given, notes)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
@@ -107,9 +110,10 @@ def _find_scan(table: list[cells.Row], index: int, quantity: Quantity | None) ->
 def _density(scan: Scan, read: NumberReader) -> float:
     """The particles' density in kg/m³, which turns a mass into a volume."""
     label, cell = scan.find(r"(aerosol|particle)?density") or ("", None)
-    if cell and "kg" in label.lower():
-        return read(cell, "density")
-    if cell and (scan.from_instrument or "g/c" in label.lower()):
+    unit = concentration_in(label)
+    if cell and unit and unit.weight == "mass":
+        return unit.scale * read(cell, "density")
+    if cell and (scan.from_instrument or re.search(r"(?i)\bg/c", label)):
         return 1000 * read(cell, "density")
     raise ValueError(
         "the values are masses, but the file states no density; add a line such as "

@@ -10,13 +10,14 @@ import numpy as np
 from smolcore._reader import tsi
 from smolcore._reader.meaning import Meaning
 from smolcore._reader.numbers import Cell, NumberReader, is_number, parse_size
+from smolcore._reader.quantities import Per
 from smolcore._reader.scan import Scan
-from smolcore._reader.units import Per
 from smolcore._values import Floats
 
 _SMALLEST, _LARGEST = 1e-10, 0.1  # diameters in metres: an atom, and a large hailstone
 _RESOLUTIONS = (4, 8, 16, 32, 64, 128)  # channels a decade that TSI's instruments offer
 _TOTAL_TOLERANCE = 0.02
+_LARGEST_LOGARITHM = 98  # short of the usual marks for no value, -99 and -999
 
 
 @dataclass
@@ -42,16 +43,23 @@ class _Bin:
 
 
 def read_bins(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]) -> Bins:
+    if meaning.quantity.is_cumulative:
+        return _differences(scan, meaning, read, notes)
     bins = _sizes(scan, read)
     closed = [b for b in bins if not b.is_open]
     for b in bins:
         if b.is_open and scan.values[b.index].text:
             notes.append(f"the open-ended bin {b.label.quoted} on line {b.label.line} is left out")
+    if not closed:
+        raise scan.values[0].error(
+            "no bin has a lower and an upper edge; if the values are cumulative, give "
+            'quantity="N(>Dp)" or "N(<Dp)"'
+        )
     _check_order(closed, meaning.to_diameter)
     if scan.from_instrument:
         closed = _within_range(scan, closed, read)
     closed.sort(key=lambda b: b.lower)
-    values = np.array([_concentration(scan.values[b.index], read) for b in closed])
+    values = _values(scan, closed, meaning, read)
     lower, upper = np.array([(b.lower, b.upper) for b in closed]).T
     per = meaning.quantity.per
 
@@ -77,6 +85,49 @@ def read_bins(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]
         if not any(b.is_open for b in bins):
             notes += _compare_total(scan, diameters, values, per, read)
     return Bins(values * meaning.to_si, per, diameters=diameters)
+
+
+def _values(scan: Scan, bins: list[_Bin], meaning: Meaning, read: NumberReader) -> Floats:
+    cells = [scan.values[b.index] for b in bins]
+    if meaning.quantity.base is None:
+        return np.array([_concentration(cell, read) for cell in cells])
+    powers = [-math.inf if c.text.lower() == "-inf" else read(c, "value") for c in cells]
+    for cell, power in zip(cells, powers, strict=True):
+        if abs(power) > _LARGEST_LOGARITHM and power != -math.inf:
+            raise cell.error(f"{cell.quoted} cannot be the logarithm of a concentration")
+    values: Floats = meaning.quantity.base ** np.array(powers)
+    return values
+
+
+def _differences(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]) -> Bins:
+    """The bins between the sizes above or below which the values are summed."""
+    above = meaning.quantity.per == "above"
+    cells = scan.sizes.get("lower" if above else "upper") or next(iter(scan.sizes.values()))
+    limits = []
+    for i, cell in enumerate(cells):
+        size = parse_size(cell.text)
+        text = (size.first if above else size.second or size.first) if size else cell.text
+        limit = read(cell._replace(text=text), "size")
+        limits.append(_Bin(limit, limit, cell, i))
+    _check_order(limits, meaning.to_diameter)
+    if len(limits) < 2:
+        raise cells[0].error("cumulative values need two sizes or more")
+    limits.sort(key=lambda b: b.lower)
+    sums = _values(scan, limits, meaning, read)
+    values = -np.diff(sums) if above else np.diff(sums)
+    if np.any(values < 0):
+        cell = scan.values[limits[int(np.argmax(values < 0)) + 1].index]
+        wrong = "rise" if above else "fall"
+        raise cell.error(f"cumulative values cannot {wrong} with size, as {cell.quoted} does")
+    end = -1 if above else 0
+    if sums[end]:
+        label = limits[end].label
+        notes.append(
+            f"the open-ended bin {meaning.quantity.per} {label.quoted} on line {label.line} "
+            "is left out"
+        )
+    edges = np.array([b.lower for b in limits]) * meaning.to_diameter
+    return Bins(np.abs(values) * meaning.to_si, "bin", edges=edges)
 
 
 def _sizes(scan: Scan, read: NumberReader) -> list[_Bin]:
@@ -130,8 +181,6 @@ def _labelled_bin(cell: Cell, index: int, read: NumberReader) -> _Bin:
 
 
 def _check_order(bins: list[_Bin], to_diameter: float) -> None:
-    if not bins:
-        raise ValueError("the table has no bin with a lower and an upper edge")
     rising = bins[-1].lower > bins[0].lower
     for a, b in itertools.pairwise(bins):
         if b.lower == a.lower or (b.lower > a.lower) != rising:

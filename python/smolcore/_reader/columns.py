@@ -3,16 +3,20 @@
 from collections import Counter
 
 from smolcore._reader.cells import SPACES, Row
-from smolcore._reader.headings import Role, names_scans, names_sizes, regroup, role
-from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
-from smolcore._reader.scan import MAX_PREAMBLE, Position, Scan, check_bin_count, choose, key
-from smolcore._reader.units import (
-    Quantity,
-    concentration_in,
-    concentration_unit,
-    length_unit,
-    quantity_in,
+from smolcore._reader.headings import (
+    Role,
+    names_diameters,
+    names_radii,
+    names_scans,
+    names_sizes,
+    regroup,
+    role,
 )
+from smolcore._reader.numbers import is_missing, is_number, is_size, is_text
+from smolcore._reader.quantities import Quantity, quantity_in
+from smolcore._reader.scan import MAX_PREAMBLE, Position, Scan, check_bin_count, choose, key
+from smolcore._reader.sizes import settle_roles, size_columns
+from smolcore._reader.units import concentration_in, concentration_unit, length_unit
 
 _HEADING_ROWS = 4
 _SUMMARIES = ("total", "sum", "mean", "average", "median", "mode", "geo", "gsd", "gmd")
@@ -49,7 +53,8 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
 
     labels = [" ".join(filter(None, (row[j] for row in heading))) for j in range(width)]
     roles = [_role([row[j] for row in heading], labels[j]) for j in range(width)]
-    sizes = _size_columns(roles, min(row.indent for row in body))
+    roles = settle_roles(roles, labels, body)
+    sizes = size_columns(roles)
     scans = _scan_columns(labels, roles, body, sizes, quantity)
     column = scans[choose(scan, len(scans))]
     for row in body:
@@ -58,6 +63,9 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
                 f"line {row.line}: a cell is missing; there are {len(row.cells)} of {scans[-1] + 1}"
             )
     size_labels = [labels[j] for j in sizes.values()]
+    middle = labels[roles.index("middle")] if "middle" in roles else ""
+    if names_radii(middle) and not any(map(names_diameters, size_labels)):
+        size_labels.append("radius")  # bare edges are in the measure of their midpoints
     own = [row[column] for row in heading]
     # A heading over the first scan alone, or in the corner, stands for all of them.
     shared = [row[scans[0]] for row in heading if not row[column]]
@@ -67,6 +75,7 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
         size_labels=[row[j] for j in sizes.values() for row in heading] + size_labels,
         value_labels=list(filter(is_text, [labels[column], *own, *shared])),
         preamble=rows[:top],
+        label_line=(heading or body)[0].line,
         widths=[row.cell(roles.index("width")) for row in body] if "width" in roles else None,
     )
 
@@ -180,17 +189,8 @@ def _check_widths(heading: list[Row], body: list[Row]) -> int:
 def _role(cells: list[str], label: str) -> Role:
     if not label or is_number(label):
         return "unknown"
-    return "value" if len(cells) > 1 and "value" in map(role, cells) else role(label)
-
-
-def _size_columns(roles: list[Role], first: int) -> dict[Position, int]:
-    if "lower" in roles and "upper" in roles:
-        return {"lower": roles.index("lower"), "upper": roles.index("upper")}
-    positions: tuple[Position, ...] = ("middle", "lower", "upper")
-    for position in positions:
-        if position in roles:
-            return {position: roles.index(position)}
-    return {"middle": next((j for j in range(first, len(roles)) if roles[j] == "unknown"), first)}
+    whole = role(label)
+    return "value" if whole != "derived" and "value" in map(role, cells) else whole
 
 
 def _scan_columns(
@@ -209,10 +209,20 @@ def _scan_columns(
     unknown = [j for j, r in enumerate(roles) if r == "unknown" and j not in sizes.values()]
     named = {j: quantity_in(labels[j]) for j, r in enumerate(roles) if r == "value"}
     if named:
-        wanted = quantity if quantity in named.values() else next(iter(named.values()))
+        # Sums and logarithms have lost digits that a plain column beside them keeps.
+        best = min(named.values(), key=lambda q: bool(q and (q.is_cumulative or q.base)))
+        wanted = quantity if quantity in named.values() else best
         columns = [j for j in named if named[j] == wanted]
         further = [j for j in unknown if j > columns[0] and holds_values(j)]
         return sorted(columns + [j for j in further if not labels[j] or names_scans(labels[j])])
     with_unit = [j for j in unknown if concentration_in(labels[j])]
-    columns = with_unit if len(with_unit) > 1 else [j for j in unknown if holds_values(j)]
+    filled = [j for j in unknown if holds_values(j) and j >= min(with_unit, default=0)]
+    columns = with_unit if len(with_unit) > 1 else filled
+    derived = [j for j, r in enumerate(roles) if r == "derived"]
+    if (
+        derived
+        and not any(labels[j] for j in columns)
+        and derived[0] < min(columns, default=len(roles))
+    ):
+        return derived  # to be refused by name
     return [j for j in columns if j > last_size] or columns

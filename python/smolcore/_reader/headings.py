@@ -5,30 +5,41 @@ from typing import Literal
 
 from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.numbers import is_number
-from smolcore._reader.units import concentration_in, length_in, quantity_in
+from smolcore._reader.quantities import derivation, has_differential, quantity_in
+from smolcore._reader.units import concentration_in, length_in
 
-Role = Literal["middle", "lower", "upper", "width", "other", "value", "unknown"]
+Role = Literal["middle", "lower", "upper", "width", "other", "derived", "value", "unknown"]
 
 _SIZE_WORD = (
     r"^d|dp|dpg|^da|dia|diam|diameters?|sizes?|^rp?|radius|radii|midpoints?|mid|cent(er|re)"
 )
 _ROLES: tuple[tuple[Role, str], ...] = (
-    ("other", r"err(or)?|std|stdev|sd|sigma|uncertainty|notes?|comments?|flags?|id|index"),
+    ("other", r"notes?|comments?|flags?|id|index|idx"),
     ("width", r"d ?log ?(10)? ?dp?"),
     ("other", r"width|delta|d ?ln ?dp?|ddp"),
-    ("lower", r"(d|dp)?(lower|low|lo|min|left|from)"),
-    ("upper", r"(d|dp)?(upper|up|high|hi|max|right|to)"),
-    ("lower", r"edges?|boundary|boundaries"),
+    ("lower", r"(d|dp|r)?(lower|low|lo|min|left|from)"),
+    ("upper", r"(d|dp|r)?(upper|up|high|hi|max|right|to)"),
+    ("lower", r"edges?|boundary|boundaries|cut|cutoff|cutpoint"),
     ("middle", _SIZE_WORD),
 )
 _COUNTER = r"(bin|channel|stage|row)( (no|number|nr))?|no|nr|i|unnamed 0"
+_CONDITION = (
+    r"time|date|datetime|timestamp|temp|temperature|rh|humidity|pressure|flow|voltage|mobility"
+    r"|(\w+ )?efficiency|density|slip( correction)?"
+)
+_RADIUS = r"radius|radii|rayon|radio|raggio|raio|halbmesser|半径"
+_RADIUS_SYMBOL = r"r(p|ad|min|max|mid|lo|low|lower|hi|high|up|upper|wet|dry|eff|m|g|v)?"
 
 
 def role(heading: str) -> Role:
     words = _words(heading)
     found: Role = next((name for name, pattern in _ROLES if _has(pattern, words)), "unknown")
+    if _is_derived(heading, words, found):
+        return "derived"
     if quantity_in(heading) and not re.fullmatch(r"dm( [num]?m)?", words):
         return "other" if _has(_ROLES[0][1], words) else "value"
+    if re.fullmatch(_CONDITION, _words(re.sub(r"[(\[].*", "", heading))):
+        return "middle" if length_in(heading) else "other"
     if found != "other" and concentration_in(heading):
         return "unknown"
     if found == "unknown" and length_in(heading):
@@ -44,11 +55,17 @@ def names_sizes(heading: str) -> bool:
 
 def names_radii(heading: str) -> bool:
     words = _words(heading)
-    return _has("radius|radii", words) or bool(re.match(r"((lower|upper|min|max) )?rp?\b", words))
+    return _has(_RADIUS, words) or (_has(_RADIUS_SYMBOL, words) and not names_diameters(heading))
+
+
+def names_diameters(heading: str) -> bool:
+    symbol = r"d[pamv]?(g|min|max|mid|lo|low|lower|hi|high|up|upper)?"
+    return _has(rf"{symbol}|dia|diam\w*|diám\w*|durchmesser", _words(heading))
 
 
 def names_logarithms(heading: str) -> bool:
-    return re.match(r"(log|ln|lg)(10)?(\b|d)", _words(heading)) is not None
+    pattern = r"^(log|ln|lg)(10)?(\b|[dr])|\b(log|ln|lg)( 10)?( [num]?m)?$"
+    return re.search(pattern, _words(heading)) is not None
 
 
 def names_scans(heading: str) -> bool:
@@ -67,6 +84,17 @@ def regroup(row: Row, width: int) -> Row:
             cells.append(word)
     gaps = re.split(r"\s{2,}|\t", row.text.strip(" \t#%"))
     return row.with_cells(next((c for c in (gaps, cells, row.cells) if len(c) == width), cells))
+
+
+def _is_derived(heading: str, words: str, found: Role) -> bool:
+    kind = derivation(heading)
+    if kind is None or kind == "spread" or has_differential(heading):
+        return kind is not None
+    if length_in(heading) or found in ("width", "other"):
+        return False
+    # 'log Dp' and 'Dp >' still head the sizes.
+    is_size = found != "unknown" and kind in ("logarithm", "cumulative")
+    return not is_size or _has(r"d?[nv]|number|counts?|cum\w*", words)
 
 
 def _continues(heading: str, word: str) -> bool:

@@ -6,10 +6,18 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar
 
 from smolcore._reader import tsi, units
-from smolcore._reader.headings import names_logarithms, names_radii
+from smolcore._reader.headings import names_diameters, names_logarithms, names_radii
 from smolcore._reader.numbers import parse_size
+from smolcore._reader.quantities import (
+    Derivation,
+    Quantity,
+    derivation,
+    has_differential,
+    quantity_in,
+    size_in,
+)
 from smolcore._reader.scan import Scan, key
-from smolcore._reader.units import Concentration, Quantity
+from smolcore._reader.units import Concentration
 
 T = TypeVar("T")
 
@@ -18,12 +26,23 @@ _EXAMPLES = {
     "diameter_unit": '"nm", "um" or "m"',
     "concentration_unit": '"cm-3" or "m-3"; for a volume, "um3/cm3"',
 }
+_REMEDIES: dict[Derivation, str] = {
+    "spread": "marks the values as uncertainties or bounds; choose another scan= or add the values",
+    "share": "marks the values as shares or normalised; multiply them by their total",
+    "cumulative": 'marks the values as cumulative; give quantity="N(>Dp)" or "N(<Dp)" if they are '
+    "summed above or below exactly the sizes listed",
+    "logarithm": "marks the values as logarithms, but not of what or to which base; give "
+    'quantity= (such as "log10(dN/dlogDp)" or "ln(dN/dlogDp)")',
+    "formula": "is not a concentration per bin or per size; convert the values to dN/dlogDp",
+}
 
 
 class Given(NamedTuple):
     quantity: Quantity | None
     length: float | None
     concentration: Concentration | None
+    refers_to_radius: bool
+    has_factor: bool
 
 
 class Meaning(NamedTuple):
@@ -34,9 +53,11 @@ class Meaning(NamedTuple):
 
 def parse_arguments(quantity: object, diameter_unit: object, concentration_unit: object) -> Given:
     return Given(
-        _argument("quantity", quantity, units.quantity_in),
+        _argument("quantity", quantity, quantity_in),
         _argument("diameter_unit", diameter_unit, units.length_unit),
         _argument("concentration_unit", concentration_unit, units.concentration_unit),
+        isinstance(quantity, str) and size_in(quantity) == "radius",
+        isinstance(concentration_unit, str) and bool(re.match(r" *1(?! */)", concentration_unit)),
     )
 
 
@@ -47,12 +68,20 @@ def resolve(scan: Scan, given: Given, notes: list[str]) -> Meaning:
     if any(map(names_logarithms, scan.size_labels)):
         raise ValueError(f"the sizes are logarithms ({scan.size_labels[0]!r}); give diameters")
     stated_quantity = _stated_quantity(scan)
-    quantity = given.quantity or stated_quantity
+    quantity = _with_form(given.quantity, stated_quantity)
+    if not scan.from_instrument:
+        _check_derivation(scan, quantity)
     stated_length = _stated_length(scan)
     length = given.length or stated_length
     stated_unit = _stated_concentration(scan, stated_quantity or quantity)
     unit = given.concentration or stated_unit
 
+    factor = next(filter(units.has_multiplier, _scale_labels(scan)), None)
+    if factor and unit is None and quantity and length:
+        raise ValueError(
+            f"the factor in {factor!r} can apply either way; give concentration_unit= with the "
+            'factor that turns a value into a concentration, such as "1e3 cm-3"'
+        )
     if quantity is None or length is None or unit is None:
         missing = [n for n, v in zip(_EXAMPLES, (quantity, length, unit), strict=True) if not v]
         wanted = " and ".join(f"{name}= (such as {_EXAMPLES[name]})" for name in missing)
@@ -68,9 +97,69 @@ def resolve(scan: Scan, given: Given, notes: list[str]) -> Meaning:
         for name, differs in overruled.items()
         if differs
     ]
-    is_radius = any(map(names_radii, scan.size_labels))
+    if factor and not given.has_factor:
+        notes.append(f"the factor in {factor!r} is not applied, since concentration_unit= has none")
+    is_radius = _holds_radii(scan, given)
     to_si = _value_scale(quantity, unit, length)
     return Meaning(quantity, length * (2 if is_radius else 1), to_si)
+
+
+def _with_form(given: Quantity | None, stated: Quantity | None) -> Quantity | None:
+    """An argument that names the underlying quantity does not undo a logarithm or a sum."""
+    if given is None or stated is None:
+        return given or stated
+    if stated.is_cumulative and not given.is_cumulative:
+        if given != Quantity(stated.weight, "bin"):
+            raise ValueError("the file states cumulative values; leave out quantity=")
+        return stated
+    return given._replace(base=given.base or stated.base)
+
+
+def _check_derivation(scan: Scan, quantity: Quantity | None) -> None:
+    """Refuse values that the file marks as something else than concentrations."""
+    found = [(scan.label_line, label, derivation(label)) for label in scan.value_labels]
+    found += [
+        (scan.label_line, s, "cumulative") for s in scan.size_labels if re.search("[<>≤≥]", s)
+    ]
+    is_named = any(map(has_differential, scan.value_labels))
+    for row, title in zip(scan.preamble, _titles(scan), strict=True):
+        # Most words of a title need not be about the values.
+        is_about = has_differential(title) or re.search(
+            r"(?i)cumulative|normali[sz]ed|percentage", title
+        )
+        if is_about and not is_named and (kind := derivation(title)) != "spread":
+            found.append((row.line, title, kind))
+    undone = {
+        "cumulative": quantity is not None and quantity.is_cumulative,
+        "logarithm": quantity is not None and quantity.base is not None,
+    }
+    for line, label, kind in found:
+        if kind and not undone.get(kind):
+            raise ValueError(f"line {line}: {label[:80]!r} {_REMEDIES[kind]}")
+
+
+def _holds_radii(scan: Scan, given: Given) -> bool:
+    """The heading of the sizes decides; if it says only 'size', the quantity does."""
+    if any(map(names_radii, scan.size_labels)):
+        return True
+    if scan.from_instrument or any(map(names_diameters, scan.size_labels)):
+        return False
+    titles = _titles(scan)
+    if any(re.match(r"#*(radius|radii)(unit|in)|#*sizes?(are|is|as)radi", key(t)) for t in titles):
+        return True
+    if _settings(scan, r"(diameter|dp)s?(unit|in)"):
+        return False
+    if measure := _first(size_in, scan.value_labels) or _agreed(
+        size_in, filter(has_differential, titles)
+    ):
+        return measure == "radius"
+    lines = [r.line for r in scan.preamble if re.search(r"(?i)\bradi(us|i)\b", r.text)]
+    if lines or given.refers_to_radius:
+        raise ValueError(
+            f"line {min(lines, default=scan.values[0].line)}: cannot tell whether the sizes "
+            "are radii or diameters; head them 'radius' or 'diameter'"
+        )
+    return False
 
 
 def _argument(name: str, text: object, parse: Callable[[str], T | None]) -> T | None:
@@ -126,11 +215,11 @@ def _settings(scan: Scan, pattern: str) -> list[str]:
 
 
 def _stated_quantity(scan: Scan) -> Quantity | None:
-    stated = tsi.stated_quantity(scan) or _first(units.quantity_in, scan.value_labels)
-    if stated or any(re.search("cumul|%", label.lower()) for label in scan.value_labels):
+    stated = tsi.stated_quantity(scan) or _first(quantity_in, scan.value_labels)
+    if stated or any(map(derivation, scan.value_labels)):
         return stated
     # A title that merely says "Number" or "Volume" does not tell per bin from per decade.
-    return _agreed(units.quantity_in, (t for t in _titles(scan) if re.search(r"(?i)\bd[nsvm]", t)))
+    return _agreed(quantity_in, (t for t in _titles(scan) if re.search(r"(?i)\bd[nsvm]", t)))
 
 
 def _stated_length(scan: Scan) -> float | None:
@@ -138,6 +227,10 @@ def _stated_length(scan: Scan) -> float | None:
     suffixes = {size.unit.lower() for size in sizes if size and size.unit}
     if len(suffixes) > 1:
         raise ValueError(f"the sizes mix the units {', '.join(sorted(suffixes))}")
+    if len(scan.sizes) > 1 and len(set(map(units.length_in, scan.size_labels)) - {None}) > 1:
+        raise ValueError(f"line {scan.label_line}: the lower and upper edges have different units")
+    if any(map(units.has_multiplier, scan.size_labels)):
+        return None
     stated = _first(units.length_in, [*suffixes, *scan.size_labels])
     if stated is None and scan.from_instrument:
         return tsi.stated_length(scan)
@@ -146,11 +239,21 @@ def _stated_length(scan: Scan) -> float | None:
     return stated
 
 
+def _scale_labels(scan: Scan) -> list[str]:
+    """The texts in which a factor would apply to the values."""
+    if scan.from_instrument:
+        return []
+    about = r"(?i)\b(values|concentrations?|units?|scaled?|multipli\w+)\b"
+    titles = [t for t in _titles(scan) if has_differential(t) or re.search(about, t)]
+    return scan.value_labels + titles
+
+
 def _stated_concentration(scan: Scan, quantity: Quantity | None) -> Concentration | None:
-    stated = _first(units.concentration_in, scan.value_labels)
-    if stated or any(map(units.has_multiplier, scan.value_labels)):
+    if any(map(units.has_multiplier, scan.value_labels + _scale_labels(scan))):
+        return None
+    if stated := _first(units.concentration_in, scan.value_labels):
         return stated
-    titles = [title for title in _titles(scan) if units.quantity_in(title)]
+    titles = [title for title in _titles(scan) if quantity_in(title)]
     stated = _agreed(units.concentration_in, titles + _settings(scan, "(concentration)?unit"))
     if stated is None and scan.from_instrument:
         return tsi.stated_concentration(scan, quantity.weight if quantity else "number")

@@ -86,6 +86,12 @@ def looks_like_a_size(text: str) -> bool:
     return re.search(r"^\d|\d[.,]\d+$", text) is not None
 
 
+def roughly(text: str) -> float:
+    """A number's value, well enough to tell the order of sizes."""
+    marks = _readings(text)
+    return _value(text, "," if "," in marks and "." not in text else marks[0]) if marks else 0.0
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that some number needs: 1,5 needs the comma, but 1,500 does not."""
     return {marks[0] for marks in map(_readings, texts) if len(marks) == 1}

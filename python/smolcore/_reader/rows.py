@@ -5,7 +5,7 @@ import re
 
 from smolcore._reader import tsi
 from smolcore._reader.cells import SPACES, Row
-from smolcore._reader.headings import names_scans, names_sizes
+from smolcore._reader.headings import names_scans, names_sizes, role
 from smolcore._reader.numbers import (
     is_missing,
     is_number,
@@ -13,8 +13,17 @@ from smolcore._reader.numbers import (
     is_text,
     looks_like_a_size,
     parse_size,
+    roughly,
 )
-from smolcore._reader.scan import MAX_BINS, MAX_PREAMBLE, Scan, check_bin_count, choose, key
+from smolcore._reader.scan import (
+    MAX_BINS,
+    MAX_PREAMBLE,
+    Position,
+    Scan,
+    check_bin_count,
+    choose,
+    key,
+)
 
 _MIN_BINS = 3
 
@@ -29,6 +38,9 @@ def find_heading(rows: list[Row], body: int | None) -> int | None:
 
 def read_rows(rows: list[Row], top: int, scan: int) -> Scan:
     scans = _scans(rows, top)
+    further = []  # rows of edges or widths below the heading
+    while scans and _describes_bins(scans[0][2].label):
+        further.append(scans.pop(0)[2])
     preamble, heading, row = scans[choose(scan, len(scans))]
     from_instrument = tsi.is_export(preamble, heading)
     if heading.delimiter == SPACES:
@@ -51,15 +63,41 @@ def read_rows(rows: list[Row], top: int, scan: int) -> Scan:
     before = bins.start - 1
     names = (row[before + shifts[max(before, 0)]], row.label)
     titles = [above[bins.start] for above in preamble[-1:] if above.indent == bins.start]
+    sizes = {} if from_instrument else _edge_rows([heading, *further], bins)
+    size_rows = list(sizes.values()) or [heading]
+    widths = [r for r in further if role(r.label) == "width"]
     return Scan(
         values=[row.cell(j + shifts[j]) for j in bins],
-        sizes={"middle": [heading.cell(j) for j in bins]},
-        size_labels=[label for label in (heading[before], *titles) if names_sizes(label)],
+        sizes={p: [r.cell(j) for j in bins] for p, r in (sizes or {"middle": heading}).items()},
+        size_labels=[
+            label for label in (*(r[before] for r in size_rows), *titles) if names_sizes(label)
+        ],
         value_labels=[label for label in (*names, *titles) if is_text(label)],
         preamble=preamble,
+        label_line=row.line,
+        widths=[widths[0].cell(j) for j in bins] if widths else None,
         fields=fields,
         from_instrument=from_instrument,
     )
+
+
+def _describes_bins(label: str) -> bool:
+    """Whether a row's label is more than a scan's name, such as 'low' or 'max'."""
+    pattern = (
+        r"(?i)[(\[][a-z]?m[)\]]|diam|radi|size|edge|bound|midp|^d ?log|^(dp?|r)[ _]?(m|lo|up|hi|$)"
+    )
+    is_explicit = re.search(pattern, label) is not None or key(label) in ("lower", "upper")
+    return is_explicit and (names_sizes(label) or role(label) == "width")
+
+
+def _edge_rows(rows: list[Row], bins: range) -> dict[Position, Row]:
+    """The rows of edges, unless there is one of midpoints and at most one of edges."""
+    found = {role(row[bins.start - 1]): row for row in reversed(rows)}
+    if "lower" in found and "upper" in found:
+        return {"lower": found["lower"], "upper": found["upper"]}
+    positions: tuple[Position, ...] = ("middle", "lower", "upper")
+    usable = (p for p in positions if p in found and _describes_bins(found[p][bins.start - 1]))
+    return next(({p: found[p]} for p in usable), {})
 
 
 def _size_run(row: Row) -> range:
@@ -83,7 +121,7 @@ def _lists_sizes(row: Row, below: Row | None, body: int | None) -> bool:
     if any(tsi.numbers_scans(label) for label in labels) and len(labels) > 1:
         return True
     sizes = [parse_size(row[j]) for j in run]
-    numbers = [_roughly(size.first) for size in sizes if size and not size.is_open]
+    numbers = [roughly(size.first) for size in sizes if size and not size.is_open]
     steps = {b - a for a, b in itertools.pairwise(numbers)}
     if len(run) < _MIN_BINS or not steps or min(numbers) <= 0 or min(steps) * max(steps) <= 0:
         return False
@@ -97,14 +135,6 @@ def _lists_sizes(row: Row, below: Row | None, body: int | None) -> bool:
     if steps == {1} and len(labels) == 1:
         return False  # the numbers of scans
     return any(map(names_scans, labels[:6])) or (body is None and run.start > 0)
-
-
-def _roughly(text: str) -> float:
-    """A number's value, well enough to tell the order of a heading."""
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return float(re.sub(r"[.,' ](?=\d{3})|[^\d.,].*", "", text).replace(",", ".") or 0)
 
 
 def _check_heading(heading: Row, row: Row, bins: range) -> None:

@@ -20,6 +20,7 @@ class Scan:
     size_labels: list[str]  # the headings that can name the unit, the nearest first
     value_labels: list[str]
     preamble: list[Row]
+    label_line: int = 0  # the line of the value labels
     widths: list[Cell] | None = None  # a column of dlogDp
     fields: list[tuple[str, Cell]] = field(default_factory=list)  # the scan's other cells
     from_instrument: bool = False

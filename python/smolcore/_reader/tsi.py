@@ -4,11 +4,10 @@ import re
 
 from smolcore._reader.cells import SPACES, Row
 from smolcore._reader.numbers import is_missing, is_number, is_size, is_text, looks_like_a_size
+from smolcore._reader.quantities import Per, Quantity
 from smolcore._reader.scan import MAX_PREAMBLE, Scan, check_bin_count, choose, key
 from smolcore._reader.units import (
     Concentration,
-    Per,
-    Quantity,
     Weight,
     concentration_in,
     concentration_unit,

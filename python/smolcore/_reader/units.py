@@ -1,4 +1,4 @@
-"""Quantities and units, as headings and users spell them."""
+"""Units, as headings and users spell them."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 from smolcore._reader.text import plain
 
 Weight = Literal["number", "diameter", "surface", "volume", "mass"]
-Per = Literal["bin", "log10", "ln", "diameter", "radius"]
 
 _MAX_LABEL = 200
 _LENGTHS = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 1e-1, "m": 1.0}
@@ -30,34 +29,14 @@ _WORDS = (
 _ANY_UNIT = re.compile(r"(?<![a-z])([a-z]?m|ccm?|m?l)(?![a-z])|met|micron|lit")
 _FACTOR = re.compile(r"[ *·._]*(/?) *([a-z]+) ?(-?[123])?[ *·._]*")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]]*)[)\]}]")
-_MULTIPLIER = re.compile(r"10 ?(\^|\*\*)|\de[+-]?\d|[x×*] ?10|(?<![\d.])1000+(?![\d.])")
-
-_WEIGHTS: dict[str, Weight] = {
-    "n": "number",
-    "c": "number",
-    "d": "diameter",
-    "s": "surface",
-    "a": "surface",
-    "v": "volume",
-    "m": "mass",
-}
-_DIFFERENTIAL = re.compile(
-    r"(?<![a-z])d[ _]?([ncdsavm])[ _/]*d[ _]?(?:(log[ _]?e\b|ln)|(log|lg)(?![ _]?2)|(d)|(r))"
+_MULTIPLIER = re.compile(
+    r"10 ?(\^|\*\*)|\de[+-]?\d|(?<![a-z])[x×] ?\d|(?<!\*)\* ?\d|\d ?[x×*] ?\(?d[nsvm]"
+    r"|(?<![\d.=])(?<!= )(?<!scan )(?<!run )(?<!sample )1000+(?![\d.]| ?(s|min|hpa)\b)"
+    r"|(?<![\d.:/-])10(-\d\d?|\d) +[#/]*c?m\^?-?3|([a-z)\]#] ?/|\bper) ?(10|0\.)"
+    r"|thousand|million|billion|hundred|\bscaled\b|(multiplied|divided) by"
 )
-_PER_BIN: dict[Weight, str] = {
-    "number": r"dn|n|ni|counts?|numbers?|(particles|conc|concentration)(?=.)",
-    "surface": r"ds|da|surface|surfacearea",
-    "volume": r"dv|volumes?",
-    "mass": r"dm|mass",
-}
+_SCALED = re.compile(r"(?:10 ?(?:\^|\*\*)|1e)([+-]?\d\d?)(?!\d) *(.*)|1(0+) +(?=.*[/-])(.*)")
 _POWERS: dict[Weight, int] = {"diameter": 1, "surface": 2, "volume": 3}
-
-
-class Quantity(NamedTuple):
-    """What is added up, and what it is divided by."""
-
-    weight: Weight
-    per: Per
 
 
 class Concentration(NamedTuple):
@@ -68,26 +47,9 @@ class Concentration(NamedTuple):
     per_length: float | None  # the nm of cm-3 nm-1, in metres
 
 
-def quantity_in(label: str) -> Quantity | None:
-    """The quantity that a heading such as 'dN/dlogDp (cm-3)' names."""
-    label = _normal(label)
-    if re.search(r"cumul|%|percent|fraction|raw|normali[sz]ed to", label):
-        return None
-    if match := _DIFFERENTIAL.search(label):
-        pers: tuple[Per, ...] = ("ln", "log10", "diameter", "radius")
-        per = next(per for per, group in zip(pers, match.groups()[1:], strict=True) if group)
-        return Quantity(_WEIGHTS[match[1]], per)
-    unit = next((tail for tail in _tails(label) if _concentration(tail)), "")
-    name = re.sub(r"[^a-z]", "", _BRACKETS.sub("", label.removesuffix(unit)))
-    for weight, pattern in _PER_BIN.items():
-        if re.fullmatch(rf"({pattern})((conc|concentration)?(per|in)(bin|channel))?(in)?", name):
-            return Quantity(weight, "bin")
-    return None
-
-
 def length_in(label: str) -> float | None:
     """The unit of length that a heading such as 'Dp [nm]' names, in metres."""
-    label = _normal(label)
+    label = normal(label)
     if has_multiplier(label) or label.strip() == "d_m":
         return None
     for part in _unit_candidates(label):
@@ -100,28 +62,38 @@ def length_in(label: str) -> float | None:
 
 def concentration_in(label: str) -> Concentration | None:
     """The unit that a heading such as 'dV/dlogDp (um3/cm3)' names."""
-    label = _normal(label)
+    label = normal(label)
     if has_multiplier(label):
         return None
-    return next(filter(None, map(_concentration, _unit_candidates(label))), None)
+    scaled = map(_scaled, _BRACKETS.findall(label))
+    return next(filter(None, [*scaled, *map(_concentration, _unit_candidates(label))]), None)
+
+
+def without_unit(label: str) -> str:
+    """A heading without its unit of concentration."""
+    label = _BRACKETS.sub(lambda m: "" if concentration_unit(m[1]) else m[0], normal(label))
+    unit = next((tail for tail in _tails(label) if _concentration(tail)), "")
+    return label.removesuffix(unit).strip(" _,:=/")
 
 
 def length_unit(text: str) -> float | None:
     """A unit of length and nothing else, in metres."""
-    return _LENGTHS.get(_symbols(_normal(text)).strip())
+    return _LENGTHS.get(_symbols(normal(text)).strip())
 
 
 def concentration_unit(text: str) -> Concentration | None:
     """A unit of concentration and nothing else."""
-    return _concentration(_normal(text))
+    return _concentration(normal(text)) or _scaled(normal(text))
 
 
 def has_multiplier(label: str) -> bool:
-    """Whether a heading scales its unit, as 'N (10^3 cm-3)' does."""
-    return _MULTIPLIER.search(_normal(label)) is not None
+    """Whether a heading has a factor that can apply either way, as 'N x1000' does."""
+    label = _BRACKETS.sub(lambda m: "" if _scaled(m[1]) else m[0], normal(label))
+    return _MULTIPLIER.search(label) is not None
 
 
-def _normal(label: str) -> str:
+def normal(label: str) -> str:
+    """A heading in lower case and plain signs."""
     label = label[:_MAX_LABEL]
     return (label if label.isascii() else plain(label)).lower().replace("\ufffd", "?").strip()
 
@@ -163,6 +135,15 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
         factors.append((match[2], int(match[3] or 1) * (-1 if match[1] else 1)))
         position = match.end()
     return factors
+
+
+def _scaled(text: str) -> Concentration | None:
+    """A unit with a power of ten in front, such as '10^3 cm-3'."""
+    match = _SCALED.fullmatch(text.strip())
+    unit = _concentration(match[2] or match[4] or "") if match else None
+    if not match or not unit:
+        return None
+    return unit._replace(scale=unit.scale * 10.0 ** (int(match[1]) if match[1] else len(match[3])))
 
 
 def _concentration(text: str) -> Concentration | None:

@@ -1,0 +1,151 @@
+"""What a heading says that the values are: a concentration, or something derived from one."""
+
+import math
+import re
+from typing import Literal, NamedTuple
+
+from smolcore._reader.units import Weight, concentration_in, length_in, normal, without_unit
+
+Per = Literal["bin", "log10", "ln", "diameter", "radius", "above", "below"]
+Derivation = Literal["spread", "share", "cumulative", "logarithm", "formula"]
+
+_WEIGHTS: dict[str, Weight] = {
+    "n": "number",
+    "c": "number",
+    "d": "diameter",
+    "s": "surface",
+    "a": "surface",
+    "v": "volume",
+    "m": "mass",
+}
+_DIFFERENTIAL = re.compile(
+    r"(?<![a-z])d[ _]?(?P<weight>[ncdsavm])[ _/]*\(?d[ _]?"
+    r"(?:(?:(?P<ln>log[ _]?e(?=\b|[dr])|ln)|(?P<log>log|lg)(?![ _]?2)(?:[ _]?10)?)[ _]?|(?=[dr]))"
+    r"(?:\((?=[a-z_]+\)))?(?P<of>[a-z]*(?:_[a-z]\b)?)\)?"
+)
+_PER_BIN: dict[Weight, str] = {
+    "number": r"dn|n|ni|counts?|numbers?|(particles|conc|concentration)(?=.)",
+    "surface": r"ds|da|surface|surfacearea",
+    "volume": r"dv|volumes?",
+    "mass": r"dm|mass",
+}
+_THRESHOLD = re.compile(
+    r"(?:cum[a-z]*[ ._]*)?(?P<name>[a-z]+)[ _]*[(\[]? *(?:(?:dp?|r) *)?(?P<sign>[<>≤≥])=? *"
+    r"(?:d_?p?|r|size|diameter|radius) *[)\]]?"
+)
+_LOGARITHM = re.compile(r"(?:(?P<ten>log[ _]?10|lg)|ln|log[ _]?e)(?:[ _]+(?:of )?|(?=[(\[d]))")
+_DERIVATIONS: dict[Derivation, str] = {
+    "spread": r"[σ±]|\+/?-|\b(err(ors?)?|std(ev|dev|err)?|st ?dev|sd|se|sem|rsd|sigma|unc"
+    r"|uncert\w*|deviation|variance|ci|confidence|iqr|percentiles?|quartiles?|quantiles?"
+    r"|(lower|upper) (bound|limit))\b",
+    "share": r"(?<![\d ]) *%|^%|percent|\b(pct|frac|fractions?|pdf|probability|relative(?! hum)"
+    r"|ratio|a\.u|arb|arbitrary|normali[sz]ed (to|by))\b",
+    "cumulative": r"[ck]umul|\b(cum|cumsum|cdf|undersize|oversize|passing|running (sum|total))\b"
+    r"|\b(larger|smaller|greater|less|finer|coarser) than|[∑∫]"
+    r"|([<>≤≥]=?|\babove|\bbelow) *(dp?|r|size|diameter|radius)\b|^[a-z]+ *[(\[]?[<>≤≥]",
+    "logarithm": r"(?<![a-z])(?<!\bd )(log|ln|lg|logarithm)(10|2|e|n)?(\b|(?=d[nsvm]))(?!.?normal)",
+    "formula": r"\bsqrt\b|√|\bdifference\b|^d?[nvsm] *(\^|\*\*|\* *[a-z])",
+}
+_DIVIDED = re.compile(r"/ *\(?(n ?(t|tot|total|0|max)?|[vm] ?tot\w*|total|max|sum)\b(?! */)")
+_BEFORE = re.compile(r"([a-z)]\^?\d? *[*·×]|\b(dp?|r)\^?\d|^(dp?|r)(?= d[a-z]/d[dr])) *\(?$")
+_AFTER = re.compile(r"\)? *(\^|\*\*|\d\b(?<=[a-z]\d)|[*·×x/] *\(?(dt|dp?|r|v|pi|rho)\b)")
+
+
+class Quantity(NamedTuple):
+    """What is added up, and what it is divided by or up to where it is summed."""
+
+    weight: Weight
+    per: Per
+    base: float | None = None  # where the values are logarithms
+
+    @property
+    def is_cumulative(self) -> bool:
+        return self.per in ("above", "below")
+
+
+def quantity_in(label: str) -> Quantity | None:
+    """The quantity that a heading such as 'dN/dlogDp (cm-3)' names."""
+    return None if derivation(label) else _quantity(_spelled(label))
+
+
+def derivation(label: str) -> Derivation | None:
+    """What keeps the values under this heading from telling the concentration, if anything."""
+    text = _spelled(label)
+    quantity = _quantity(text)
+    match = _DIFFERENTIAL.search(text)
+    rest = _DIFFERENTIAL.sub(" ", text).replace("_", " ")
+    undone = {
+        "cumulative": quantity is not None and quantity.is_cumulative,
+        "logarithm": quantity is not None and quantity.base is not None,
+    }
+    if label.lstrip().startswith("Σ") and not undone["cumulative"]:
+        return "cumulative"
+    for name, pattern in _DERIVATIONS.items():
+        if not undone.get(name) and re.search(pattern, rest):
+            return name
+    # TSI calls dN/dlogDp itself the normalised concentration.
+    is_normalised = re.search(r"\bnorm(ed|ali[sz]ed)?\b(?! conc)", rest)
+    if _DIVIDED.search(rest) or (is_normalised and not concentration_in(label)):
+        return "share"
+    if match and (
+        not re.match(r"$|[dr]|size|cm|in$|per$", match["of"])
+        or _BEFORE.search(text[: match.start()])
+        or _AFTER.match(text, match.end())
+    ):
+        return "formula"
+    return None
+
+
+def size_in(label: str) -> Literal["diameter", "radius"] | None:
+    """The measure of size that a quantity refers to: the radius in 'dN/dlogR'."""
+    text = _spelled(label)
+    if match := _DIFFERENTIAL.search(text):
+        variable = match["of"]
+    else:
+        match = re.search(r"[(<>≤≥]=? *(dp?|r|diameter|radius) *(\)|\(|$)", text)
+        variable = match[1] if match else ""
+    return "radius" if variable[:1] == "r" else "diameter" if variable[:1] == "d" else None
+
+
+def has_differential(label: str) -> bool:
+    return _DIFFERENTIAL.search(_spelled(label)) is not None
+
+
+def _spelled(label: str) -> str:
+    return normal(re.sub("[Δ∆]", "d", label[:200]))
+
+
+def _quantity(text: str) -> Quantity | None:
+    if match := _LOGARITHM.match(text):
+        inner = re.sub(r"^[(\[]([a-z]+)[)\]]", r"\1", text[match.end() :])
+        quantity = None if _LOGARITHM.match(inner) else _quantity(inner)
+        return quantity._replace(base=10.0 if match["ten"] else math.e) if quantity else None
+    if "raw" in text:
+        return None
+    if match := _DIFFERENTIAL.search(text):
+        linear: Per = "radius" if match["of"].startswith("r") else "diameter"
+        per: Per = "ln" if match["ln"] else "log10" if match["log"] else linear
+        return Quantity(_WEIGHTS[match["weight"]], per)
+    if length_in(text):
+        return None  # 'Da (nm)' and 'Dv (nm)' are diameters
+    name = without_unit(text)
+    if match := _THRESHOLD.fullmatch(name):
+        weight = _amount(match["name"]) or _WEIGHTS.get(match["name"])
+        return Quantity(weight, "above" if match["sign"] in ">≥" else "below") if weight else None
+    if match := re.fullmatch(r"n *\((dp?|r)\)", name):
+        # n(D) is a density in some fields and a count in others; the unit can tell.
+        unit = concentration_in(text)
+        per = "radius" if match[1] == "r" else "diameter"
+        return Quantity("number", per) if unit and unit.per_length else None
+    if re.search(r"decade|log|\bln", name):
+        return None
+    weight = _amount(re.sub(r"[(\[][^()\[\]]*[)\]]|\bin\W*$", "", name))
+    return Quantity(weight, "bin") if weight else None
+
+
+def _amount(name: str) -> Weight | None:
+    letters = re.sub(r"[^a-z]", "", name)
+    for weight, pattern in _PER_BIN.items():
+        if re.fullmatch(rf"({pattern})((conc|concentration)?(per|in)(bin|channel))?", letters):
+            return weight
+    return None

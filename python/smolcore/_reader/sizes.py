@@ -1,0 +1,206 @@
+"""Which columns of a table hold the sizes: by their headings, and else by their numbers."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+
+from smolcore._reader.cells import Row
+from smolcore._reader.headings import Role, names_scans
+from smolcore._reader.numbers import is_number, parse_size, roughly
+from smolcore._reader.scan import Position
+from smolcore._reader.units import concentration_in, length_in
+from smolcore._values import Floats
+
+_ADVICE = "add a heading that names the columns, such as 'Dp (nm),dN/dlogDp (cm-3)'"
+_LEADING = 4  # a row number, two edges and a midpoint
+
+
+def settle_roles(roles: list[Role], labels: list[str], body: list[Row]) -> list[Role]:
+    """The roles, with at least one column of sizes among them."""
+    roles = list(roles)
+    _drop_false_edges(roles, labels, body)
+    if "lower" in roles and "upper" in roles:
+        return roles
+    first = min(row.indent for row in body)
+    named = [j for j, role in enumerate(roles) if role in ("middle", "lower", "upper")]
+    start = named[0] if named else _first_unnamed(roles, labels, body, first)
+    columns = {
+        j: _numbers(body, j)
+        for j in range(start, min(start + _LEADING, len(roles)))
+        if j == start or j in named or _may_hold_sizes(roles[j], labels[j])
+    }
+    if edges := _edges(columns, labels, roles):
+        lower, upper = edges
+        for j, numbers in columns.items():
+            is_middle = _brackets(columns[lower], numbers, columns[upper])
+            if is_middle or (j < min(edges) and _counts(numbers)):
+                roles[j] = "middle" if is_middle else "other"
+            elif j < max(edges) and j not in edges and roles[j] == "unknown":
+                raise body[0].cell(j).error(f"cannot tell what this column holds; {_ADVICE}")
+        roles[lower], roles[upper] = "lower", "upper"
+        return roles
+    if not named:
+        if not any(labels):
+            _check_not_transposed(body, start)
+        if _numbers_rows(body, start, roles, columns):
+            roles[start] = "other"
+            return settle_roles(roles, labels, body)
+        roles[start] = "middle"
+    following = start + 1
+    unnamed = following in columns and roles[following] == "unknown"
+    if unnamed and not (named and labels[following]) and _has_values_after(body, following):
+        _check_is_no_size(body, following, columns[start], columns[following])
+    return roles
+
+
+def size_columns(roles: list[Role]) -> dict[Position, int]:
+    if "lower" in roles and "upper" in roles:
+        return {"lower": roles.index("lower"), "upper": roles.index("upper")}
+    positions: tuple[Position, ...] = ("middle", "lower", "upper")
+    return next({p: roles.index(p)} for p in positions if p in roles)
+
+
+def _numbers(body: list[Row], column: int) -> Floats:
+    return _parsed([row[column] for row in body])
+
+
+def _parsed(cells: list[str]) -> Floats:
+    sizes = map(parse_size, cells)
+    numbers = np.array([roughly(s.first) if s and not s.second else math.nan for s in sizes])
+    return np.where(np.isfinite(numbers), numbers, math.nan)
+
+
+def _may_hold_sizes(role: Role, label: str) -> bool:
+    return role == "unknown" and not names_scans(label) and not concentration_in(label)
+
+
+def _has_values_after(body: list[Row], column: int) -> bool:
+    return any(is_number(cell) for row in body[:3] for cell in row.cells[column + 1 :])
+
+
+def _drop_false_edges(roles: list[Role], labels: list[str], body: list[Row]) -> None:
+    """Beside a column of diameters, 'min' and 'max' can be those of the values."""
+    if "middle" not in roles or "lower" not in roles or "upper" not in roles:
+        return
+    lower, middle, upper = (roles.index(role) for role in ("lower", "middle", "upper"))
+    if length_in(labels[lower]) or length_in(labels[upper]):
+        return
+    if not _brackets(*(_numbers(body, j) for j in (lower, middle, upper))):
+        roles[lower] = roles[upper] = "other"
+
+
+def _first_unnamed(roles: list[Role], labels: list[str], body: list[Row], first: int) -> int:
+    for j in range(first, len(roles)):
+        # Without a unit, Da and Dv read like an area and a volume per bin.
+        is_free = roles[j] == "unknown" or re.fullmatch(r"D_?[av]", labels[j])
+        if is_free and (labels[j] or "value" not in roles[:j]):
+            return j
+    if re.fullmatch(r"(?i)bin|channel", labels[first]) and not _counts(_numbers(body, first)):
+        return first
+    raise ValueError(f"line {body[0].line}: no column is headed as one of sizes; {_ADVICE}")
+
+
+def _edges(
+    columns: dict[int, Floats], labels: list[str], roles: list[Role]
+) -> tuple[int, int] | None:
+    """Two columns in which each bin ends where the next begins, or that are D1 and D2."""
+    for a, b in itertools.permutations(columns, 2):
+        lower, upper = _rising(columns[a], columns[b])
+        if not _interleaves(lower, upper) or roles[a] == "upper" or roles[b] == "lower":
+            continue
+        if np.allclose(upper[:-1], lower[1:], rtol=1e-6, atol=0):
+            return a, b
+        if roles[a] == "middle" and re.sub(r"\d", "", labels[a]) == re.sub(r"\d", "", labels[b]):
+            return a, b
+    return None
+
+
+def _rising(sizes: Floats, other: Floats) -> tuple[Floats, Floats]:
+    return (sizes[::-1], other[::-1]) if np.nansum(np.diff(sizes)) < 0 else (sizes, other)
+
+
+def _interleaves(lower: Floats, upper: Floats) -> bool:
+    """Whether these can be edges. The outermost can be open, and all can be rounded."""
+    if len(lower) < 2 or np.any(lower >= upper) or np.isnan(lower[1:] + upper[:-1]).all():
+        return False
+    damaged = np.count_nonzero(np.isnan(lower[1:] + upper[:-1]))
+    return bool(2 * damaged <= len(lower) - 1 and not np.any(upper[:-1] > 1.05 * lower[1:]))
+
+
+def _brackets(lower: Floats, middle: Floats, upper: Floats) -> bool:
+    inside = (lower < middle) & (middle < upper)
+    return bool(inside.any() and np.all(inside | np.isnan(lower + middle + upper)))
+
+
+def _counts(numbers: Floats) -> bool:
+    steps = np.diff(numbers)
+    return bool(len(steps) and numbers[0] % 1 == 0 and (np.all(steps == 1) or np.all(steps == -1)))
+
+
+def _is_ordered(numbers: Floats) -> bool:
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    return bool(len(steps) and (np.all(steps > 0) or np.all(steps < 0)))
+
+
+def _is_geometric(numbers: Floats, least: int) -> bool:
+    if len(numbers) < least or not np.all(numbers > 0) or not _is_ordered(numbers):
+        return False
+    steps = np.diff(np.log(numbers))
+    return bool(np.allclose(steps, steps.mean(), rtol=0.05, atol=0.01))
+
+
+def _numbers_rows(
+    body: list[Row], start: int, roles: list[Role], columns: dict[int, Floats]
+) -> bool:
+    """Whether the column numbers the rows. Sizes too can be 1, 2, 3."""
+    numbers = columns[start]
+    if not _counts(numbers):
+        return False
+    later = [j for j in columns if j > start and _has_values_after(body, j)]
+    ranges = [parse_size(row[start + 1]) for row in body]
+    if all(size and (size.second or size.unit or size.is_open) for size in ranges):
+        return True
+    ordered = [j for j in later if _is_ordered(columns[j])]
+    if not ordered:
+        return False
+    sizes = columns[ordered[0]]
+    is_grid = _is_geometric(sizes, 3) and sizes[0] < sizes[-1]
+    if ordered[0] == start + 1 and (numbers.min() == 0 or (numbers[0] == 1 and is_grid)):
+        return True
+    cell = body[0].cell(start)
+    raise cell.error(f"cannot tell whether this column holds sizes or row numbers; {_ADVICE}")
+
+
+def _check_is_no_size(body: list[Row], column: int, sizes: Floats, numbers: Floats) -> None:
+    """The column after the sizes must not look like more sizes, or like the bins' widths."""
+    sizes, numbers = _rising(sizes, numbers)
+    suspect = _is_ordered(numbers) and (
+        _interleaves(sizes, numbers)
+        or _interleaves(numbers, sizes)
+        or (_is_geometric(numbers, 4) and numbers[0] < numbers[-1])
+    )
+    suspect = suspect and len(sizes) > 2
+    if len(sizes) > 2 and np.all(sizes > 0) and np.all(numbers > 0):
+        spans = [np.gradient(scale)[1:-1] for scale in (sizes, np.log10(sizes), np.log(sizes))]
+        # One bin that fits its width can be chance.
+        widths = [*spans, np.diff(sizes)[1:]] if len(sizes) > 3 else []
+        suspect |= any(np.allclose(numbers[1:-1], w, rtol=0.1, atol=0) for w in widths)
+        suspect |= np.allclose(numbers / sizes, numbers[0] / sizes[0], rtol=0.01, atol=0)
+    if suspect:
+        cell = body[0].cell(column)
+        raise cell.error(f"cannot tell whether this column holds values or sizes; {_ADVICE}")
+
+
+def _check_not_transposed(body: list[Row], start: int) -> None:
+    along, down = _parsed(body[0].cells[start : body[0].width]), _numbers(body, start)
+    if _is_geometric(down, 3) or len(along) < 3:
+        return
+    is_long = len(along) > max(len(down), 3) and _is_ordered(along)
+    is_grid = _is_geometric(along, 3 if len(down) < 3 else 4) or _is_geometric(along[1:], 5)
+    if is_long or is_grid:
+        raise ValueError(
+            f"line {body[0].line}: cannot tell whether the sizes run along this line or down the "
+            "first column; put 'Dp' before the sizes and a name before each scan, or above them"
+        )
