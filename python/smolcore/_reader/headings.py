@@ -19,7 +19,7 @@ _ROLES: tuple[tuple[Role, str], ...] = (
     ("other", r"width|delta|d ?ln ?dp?|ddp"),
     ("lower", r"(d|dp|r)?(lower|low|lo|min|left|from)"),
     ("upper", r"(d|dp|r)?(upper|up|high|hi|max|right|to)"),
-    ("lower", r"edges?|boundary|boundaries|cut|cutoff|cutpoint"),
+    ("lower", r"edges?|boundary|boundaries|cut|cutoff|cutpoint|^d 50"),
     ("middle", _SIZE_WORD),
 )
 _COUNTER = r"(bin|channel|stage|row)( (no|number|nr))?|no|nr|i|unnamed 0"
@@ -27,8 +27,9 @@ _CONDITION = (
     r"time|date|datetime|timestamp|temp|temperature|rh|humidity|pressure|flow|voltage|mobility"
     r"|(\w+ )?efficiency|density|slip( correction)?"
 )
+_PARTICLE = r"(volume|mass|surface|area) *[(\[]([nu]?m\^?[23]|[fpnuk]?g)[)\]]"
 _RADIUS = r"radius|radii|rayon|radio|raggio|raio|halbmesser|半径"
-_RADIUS_SYMBOL = r"r(p|ad|min|max|mid|lo|low|lower|hi|high|up|upper|wet|dry|eff|m|g|v)?"
+_RADIUS_SYMBOL = r"r(p|ad|min|max|mid|lo|low|lower|hi|high|up|upper|wet|dry|eff|m|g|h|v)?"
 
 
 def role(heading: str) -> Role:
@@ -36,6 +37,8 @@ def role(heading: str) -> Role:
     found: Role = next((name for name, pattern in _ROLES if _has(pattern, words)), "unknown")
     if _is_derived(heading, words, found):
         return "derived"
+    if re.fullmatch(_PARTICLE, heading.strip(), re.I):
+        return "other"
     if quantity_in(heading) and not re.fullmatch(r"dm( [num]?m)?", words):
         return "other" if _has(_ROLES[0][1], words) else "value"
     if re.fullmatch(_CONDITION, _words(re.sub(r"[(\[].*", "", heading))):
@@ -88,8 +91,10 @@ def regroup(row: Row, width: int) -> Row:
 
 def _is_derived(heading: str, words: str, found: Role) -> bool:
     kind = derivation(heading)
-    if kind is None or kind == "spread" or has_differential(heading):
+    if kind is None or has_differential(heading):
         return kind is not None
+    if kind == "spread":
+        return re.search(r"± ?\d", heading) is None or not length_in(heading)
     if length_in(heading) or found in ("width", "other"):
         return False
     # 'log Dp' and 'Dp >' still head the sizes.

@@ -129,6 +129,8 @@ def _check_derivation(scan: Scan, quantity: Quantity | None) -> None:
         )
         if is_about and not is_named and (kind := derivation(title)) != "spread":
             found.append((row.line, title, kind))
+        if (stated := quantity_in(title)) and stated.base and has_differential(title):
+            found.append((row.line, title, "logarithm"))
     undone = {
         "cumulative": quantity is not None and quantity.is_cumulative,
         "logarithm": quantity is not None and quantity.base is not None,
@@ -140,6 +142,13 @@ def _check_derivation(scan: Scan, quantity: Quantity | None) -> None:
 
 def _holds_radii(scan: Scan, given: Given) -> bool:
     """The heading of the sizes decides; if it says only 'size', the quantity does."""
+    for label in scan.size_labels:
+        is_both = re.search("(?i)radi", label) and re.search("(?i)diam", label)
+        if is_both or re.match(r"(?i)(dp?|r) *(\^|\*\*|/ *2)", label):
+            raise ValueError(
+                f"line {scan.label_line}: {label[:80]!r} names neither a plain radius nor a "
+                "diameter; head the sizes 'radius' or 'diameter'"
+            )
     if any(map(names_radii, scan.size_labels)):
         return True
     if scan.from_instrument or any(map(names_diameters, scan.size_labels)):

@@ -19,7 +19,7 @@ _WEIGHTS: dict[str, Weight] = {
     "m": "mass",
 }
 _DIFFERENTIAL = re.compile(
-    r"(?<![a-z])d[ _]?(?P<weight>[ncdsavm])[ _/]*\(?d[ _]?"
+    r"(?<![a-z])d[ _]?(?P<weight>[ncdsavm])[ _/]*\(?d[ _]?\(?"
     r"(?:(?:(?P<ln>log[ _]?e(?=\b|[dr])|ln)|(?P<log>log|lg)(?![ _]?2)(?:[ _]?10)?)[ _]?|(?=[dr]))"
     r"(?:\((?=[a-z_]+\)))?(?P<of>[a-z]*(?:_[a-z]\b)?)\)?"
 )
@@ -35,19 +35,25 @@ _THRESHOLD = re.compile(
 )
 _LOGARITHM = re.compile(r"(?:(?P<ten>log[ _]?10|lg)|ln|log[ _]?e)(?:[ _]+(?:of )?|(?=[(\[d]))")
 _DERIVATIONS: dict[Derivation, str] = {
-    "spread": r"[σ±]|\+/?-|\b(err(ors?)?|std(ev|dev|err)?|st ?dev|sd|se|sem|rsd|sigma|unc"
+    "spread": r"[σ±]|\+/?-|\b(err(ors?)?(?!.corr)|std(ev|dev|err)?(?! c?m)|st ?dev"
+    r"|sd|se|sem|rsd|cv|sigma|unc"
     r"|uncert\w*|deviation|variance|ci|confidence|iqr|percentiles?|quartiles?|quantiles?"
     r"|(lower|upper) (bound|limit))\b",
     "share": r"(?<![\d ]) *%|^%|percent|\b(pct|frac|fractions?|pdf|probability|relative(?! hum)"
     r"|ratio|a\.u|arb|arbitrary|normali[sz]ed (to|by))\b",
     "cumulative": r"[ck]umul|\b(cum|cumsum|cdf|undersize|oversize|passing|running (sum|total))\b"
     r"|\b(larger|smaller|greater|less|finer|coarser) than|[∑∫]"
-    r"|([<>≤≥]=?|\babove|\bbelow) *(dp?|r|size|diameter|radius)\b|^[a-z]+ *[(\[]?[<>≤≥]",
+    r"|([<>≤≥]=?|\babove|\bbelow) *(dp?|r|size|diameter|radius)\b|^[a-z]+ *[(\[]?(dp?|r)? *[<>≤≥]",
     "logarithm": r"(?<![a-z])(?<!\bd )(log|ln|lg|logarithm)(10|2|e|n)?(\b|(?=d[nsvm]))(?!.?normal)",
-    "formula": r"\bsqrt\b|√|\bdifference\b|^d?[nvsm] *(\^|\*\*|\* *[a-z])",
+    "formula": r"\b(sqrt|squared|cubed|difference)\b|√|\bexp\("
+    r"|^(d?[nvsm]|dp?|r) *(\^|\*\*|\* *[a-z])",
 }
+_REMARK = (
+    r"[(\[](-|#|dn|dw|mean|average|(per|in) (bin|channel)|(scan|sample|run)\b[^()]*"
+    r"|[^()]*(m\W*\d|m\?|/(?!d|nm|um))[^()]*)[)\]]"
+)
 _DIVIDED = re.compile(r"/ *\(?(n ?(t|tot|total|0|max)?|[vm] ?tot\w*|total|max|sum)\b(?! */)")
-_BEFORE = re.compile(r"([a-z)]\^?\d? *[*·×]|\b(dp?|r)\^?\d|^(dp?|r)(?= d[a-z]/d[dr])) *\(?$")
+_BEFORE = re.compile(r"([a-z)]\^?\d? *[*·×]|\b(dp?|r)\^?\d|^(dp?|r)) *\(?$")
 _AFTER = re.compile(r"\)? *(\^|\*\*|\d\b(?<=[a-z]\d)|[*·×x/] *\(?(dt|dp?|r|v|pi|rho)\b)")
 
 
@@ -87,6 +93,8 @@ def derivation(label: str) -> Derivation | None:
     is_normalised = re.search(r"\bnorm(ed|ali[sz]ed)?\b(?! conc)", rest)
     if _DIVIDED.search(rest) or (is_normalised and not concentration_in(label)):
         return "share"
+    if match and re.search(r"\b(lower|upper|min|max)$", without_unit(rest).strip(" )")):
+        return "spread"
     if match and (
         not re.match(r"$|[dr]|size|cm|in$|per$", match["of"])
         or _BEFORE.search(text[: match.start()])
@@ -112,7 +120,8 @@ def has_differential(label: str) -> bool:
 
 
 def _spelled(label: str) -> str:
-    return normal(re.sub("[Δ∆]", "d", label[:200]))
+    label = re.sub(r"\\(?=l[ong])|\$", "", re.sub("[Δ∆]", "d", label[:200]))
+    return normal(re.sub(r"(?<=[a-z])(?=Err|Std|Unc|Cum|Norm|Frac)", " ", label))
 
 
 def _quantity(text: str) -> Quantity | None:
@@ -137,9 +146,8 @@ def _quantity(text: str) -> Quantity | None:
         unit = concentration_in(text)
         per = "radius" if match[1] == "r" else "diameter"
         return Quantity("number", per) if unit and unit.per_length else None
-    if re.search(r"decade|log|\bln", name):
-        return None
-    weight = _amount(re.sub(r"[(\[][^()\[\]]*[)\]]|\bin\W*$", "", name))
+    # Any other remark in brackets can change the meaning, as 'per decade' does.
+    weight = None if "^" in name else _amount(re.sub(rf"{_REMARK}|\bin\W*$", "", name))
     return Quantity(weight, "bin") if weight else None
 
 

@@ -181,7 +181,11 @@ def _check_is_no_size(body: list[Row], column: int, sizes: Floats, numbers: Floa
         or _interleaves(numbers, sizes)
         or (_is_geometric(numbers, 4) and numbers[0] < numbers[-1])
     )
-    suspect = suspect and len(sizes) > 2
+    if len(sizes) > 2 and _is_ordered(numbers) and numbers[0] < numbers[-1]:
+        ratios = numbers / np.where(sizes > 0, sizes, math.nan)
+        overlaps = ratios.min() > 1 and ratios.max() < min(3, 1.3 * ratios.min())
+        skips_rows = sizes[0] in (0, 1) and np.median(np.diff(sizes)) == 1
+        suspect = suspect or overlaps or skips_rows
     if len(sizes) > 2 and np.all(sizes > 0) and np.all(numbers > 0):
         spans = [np.gradient(scale)[1:-1] for scale in (sizes, np.log10(sizes), np.log(sizes))]
         # One bin that fits its width can be chance.
