@@ -90,7 +90,11 @@ def read_bins(scan: Scan, meaning: Meaning, read: NumberReader, notes: list[str]
 def _values(scan: Scan, bins: list[_Bin], meaning: Meaning, read: NumberReader) -> Floats:
     cells = [scan.values[b.index] for b in bins]
     if meaning.quantity.base is None:
-        return np.array([_concentration(cell, read) for cell in cells])
+        plain = np.array([_concentration(cell, read) for cell in cells])
+        if not np.isfinite(plain.max() * meaning.to_si):
+            cell = cells[int(plain.argmax())]
+            raise cell.error(f"the value {cell.quoted} is too large")
+        return plain
     powers = [-math.inf if c.text.lower() == "-inf" else read(c, "value") for c in cells]
     for cell, power in zip(cells, powers, strict=True):
         if abs(power) > _LARGEST_LOGARITHM and power != -math.inf:

@@ -56,6 +56,8 @@ def read_columns(rows: list[Row], first: int, scan: int, quantity: Quantity | No
     roles = settle_roles(roles, labels, body)
     sizes = size_columns(roles)
     scans = _scan_columns(labels, roles, body, sizes, quantity)
+    if not scans:
+        raise ValueError(f"line {body[0].line}: the table has sizes but no values")
     column = scans[choose(scan, len(scans))]
     for row in body:
         if len(row.cells) <= scans[-1] and "middle" in sizes:

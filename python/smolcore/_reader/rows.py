@@ -41,6 +41,8 @@ def read_rows(rows: list[Row], top: int, scan: int) -> Scan:
     further = []  # rows of edges or widths below the heading
     while scans and _describes_bins(scans[0][2].label):
         further.append(scans.pop(0)[2])
+    if not scans:
+        raise ValueError(f"line {rows[top].line}: the table has sizes but no values")
     preamble, heading, row = scans[choose(scan, len(scans))]
     from_instrument = tsi.is_export(preamble, heading)
     if heading.delimiter == SPACES:
