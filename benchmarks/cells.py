@@ -30,7 +30,7 @@ def targets() -> Iterator[Target]:
         solvers[threads].advance(cells[threads], 60, rates=rates, threads=threads)
 
     # Both sets of cells take the same steps, as a host's would.
-    one, two = best_times(lambda: advance(1), lambda: advance(2), seconds=0, rounds=10)
+    one, two = best_times(lambda: advance(1), lambda: advance(2), seconds=0, rounds=30)
     np.testing.assert_array_equal(cells[1], cells[2])
     yield Target(
         f"{CELLS} cells of {NODES} nodes: two threads against one",

@@ -208,7 +208,7 @@ def brownian() -> Iterator[Target]:
 
 
 def scaling() -> Iterator[Target]:
-    small, large = 400_000, 4_000_000  # both past the caches, which would flatter the smaller
+    small, large = 10**6, 10**7  # below that, the spectra of a transform fit a third-level cache
     bound = round(large * math.log(large) / (small * math.log(small)), 1)
     times = step_times(stepper(small), stepper(large), steps=2)
     yield Target(

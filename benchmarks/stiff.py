@@ -5,12 +5,13 @@ the times in which the smallest are lost.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 import smolcore as sc
-from timing import Target, best_time
+from timing import Target, best_time, best_times
 
 KERNEL = sc.kernels.brownian()
 GRID = sc.GeometricGrid(1e-2, 1e16, 10)
@@ -63,28 +64,28 @@ def targets() -> Iterator[Target]:
             for weights in (GRID.weights, MASS_WEIGHTS)
         )
 
-    auto = best_time(lambda: ours("auto"))
-    detail = f"auto: {1e3 * auto:.1f} ms, error {error(ours('auto')):.1e}"
-    series = best_time(lambda: ours("taylor"), seconds=0, rounds=1)
+    auto = partial(ours, "auto")
+    seconds, series = best_time(auto), best_time(partial(ours, "taylor"), seconds=0, rounds=1)
     yield Target(
         'stiff: "auto" against "taylor"',
-        series / auto,
+        series / seconds,
         at_least=10,
-        detail=f"{detail}; taylor: {series:.1f} s",
+        detail=f"auto: {1e3 * seconds:.1f} ms, error {error(auto()):.1e}; taylor: {series:.1f} s",
     )
+
+    # Each side gets the loosest tolerance at which its error is within RTOL.
+    tolerances = [factor * RTOL for factor in (300, 100, 30, 10, 3, 1, 0.3, 0.1, 0.01)]
+    auto = next(partial(auto, rtol) for rtol in tolerances if error(auto(rtol)) <= RTOL)
     for method in "Radau", "BDF":
-        # The loosest tolerance at which it meets our rtol.
-        runs = (
-            scipy_run(method, factor * RTOL, reference) for factor in (10, 3, 1, 0.3, 0.1, 0.01)
-        )
+        runs = (scipy_run(method, rtol, reference) for rtol in tolerances)
         run = next(run for run in runs if error(run(), scipy_reference) <= RTOL)
-        seconds = best_time(run)
+        seconds, theirs = best_times(auto, run, seconds=3)
         yield Target(
             f'stiff: "auto" against SciPy\'s {method}',
-            seconds / auto,
+            theirs / seconds,
             at_least=5,
-            detail=f"{detail}; {method}: {1e3 * seconds:.0f} ms, "
-            f"error {error(run(), scipy_reference):.1e}",
+            detail=f"auto: {1e3 * seconds:.1f} ms, error {error(auto()):.1e}; "
+            f"{method}: {1e3 * theirs:.0f} ms, error {error(run(), scipy_reference):.1e}",
         )
 
 
