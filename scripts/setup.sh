@@ -69,7 +69,7 @@ need() {
 # CMake would differ.
 use_ccache() {
   if have ccache; then
-    export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root/cpp CCACHE_NOHASHDIR=1
+    export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
     export CXX=${CXX:-c++}
   fi
 }
