@@ -103,7 +103,7 @@ build() {
   python -m pip install -q --no-build-isolation --config-settings=build-dir=build/python \
     -e "$root"
   # Apart, since some of the extras come as sources that need an isolated build.
-  python -m pip install -q "smolcore[$1]"
+  python -m pip install -q --no-compile "smolcore[$1]"
 }
 
 # Shows a command's output only if it fails.
