@@ -1,6 +1,7 @@
 #include "automatic/discrete.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "automatic/comparison.hpp"
@@ -42,14 +43,20 @@ std::optional<Record> solve_gel_on_discrete_grids(const Problem& problem, const 
   const Stepping stepping = adaptive(problem);
   auto fine = trial(problem, DiscreteGrid(n, unit), stepping, Overflow::gel, work_limit);
   std::optional<double> error;
-  // Four times the sizes take four times the steps. The mass in the tail, which is the error of
-  // Stockmayer's model, then halves.
-  while (fine &&
-         (!error || (*error > problem.rtol && 20 * fine->effort.work < work_for_longer_grid))) {
-    auto longer = trial(problem, DiscreteGrid(4 * n, unit), stepping, Overflow::gel, work_limit);
+  // The steps grow in number like n, and the mass in the tail, which is the error of Stockmayer's
+  // model, falls like 1 / sqrt(n).
+  while (fine && (!error || *error > problem.rtol)) {
+    const auto is_in_reach = [&](double factor) {
+      return 1.25 * factor * factor * fine->effort.work < work_for_longer_grid;
+    };
+    const double factor = !error || is_in_reach(4) ? 4 : 2.5;
+    if (error && !is_in_reach(factor)) break;
+    const auto more = static_cast<std::int64_t>(factor * static_cast<double>(n));
+    auto longer = trial(problem, DiscreteGrid(more, unit), stepping, Overflow::gel, work_limit);
     if (!longer) break;
-    n *= 4;
-    error = 1.5 * compare(fine->record, longer->record).density + longer->effort.error;
+    n = more;
+    const double gap = compare(fine->record, longer->record).density;
+    error = 1.5 * gap / (std::sqrt(factor) - 1) + longer->effort.error;
     fine = std::move(longer);
   }
   if (!error || *error > std::max(problem.rtol, 0.2)) return {};
