@@ -1,6 +1,7 @@
 """Gel times, and the solutions past them."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -25,6 +26,14 @@ def test_gel_time_in_any_units():
 
 def test_gel_time_of_a_weaker_kernel():
     assert sc.gel_time(sc.kernels.product(1.5), exact.singular) == pytest.approx(3.136255, abs=1e-5)
+
+
+def test_gel_time_counts_the_tail_that_it_cuts_off():
+    """(1 + x)^-p has M2 = 2 / ((p - 1)(p - 2)(p - 3)), and K = xy gels at 1 / M2."""
+    with pytest.warns(sc.AccuracyWarning, match="estimated error") as caught:
+        time = sc.gel_time(XY, lambda x: (1 + x) ** -3.1, rtol=5e-4)
+    stated = float(re.search(r"error is (\S+);", str(caught[0].message))[1])
+    assert stated == pytest.approx(time / (2.1 * 1.1 * 0.1 / 2) - 1, rel=0.3)
 
 
 def test_gel_time_of_a_polymer_kernel():

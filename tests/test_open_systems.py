@@ -71,6 +71,39 @@ def test_a_sink_that_leaves_nothing():
     assert sol.removed_mass[1] == pytest.approx(1, rel=1e-12)
 
 
+def test_the_last_of_a_decay_is_as_accurate_as_the_first():
+    sol = sc.solve(ONE, exact.exponential, 550, sink=1)
+    error = abs(sol.moment(0)[0] / (np.exp(-550) / 1.5) - 1)
+    assert error / 2 < sol.error < 1e-6
+
+
+# The rate, and the mass at a late time t under a sink of 1: the integral of rate(u) exp(u - t).
+FADING = {
+    "switched off": (lambda t: 1.0 * (t < 2), lambda t: np.expm1(2) * np.exp(-t)),
+    "burst": (lambda t: np.exp(-((t - 7) ** 2)), lambda t: np.sqrt(np.pi) * np.exp(7.25 - t)),
+    "faster than the sink": (lambda t: np.exp(-2 * t), lambda t: np.exp(-t) - np.exp(-2 * t)),
+    "slower than the sink": (lambda t: np.exp(-t / 2), lambda t: 2 * (np.exp(-t / 2) - np.exp(-t))),
+}
+
+
+@pytest.mark.parametrize("name", FADING)
+@pytest.mark.parametrize(
+    ("grid", "shape"),
+    [(None, exact.exponential), (None, MONOMERS), (sc.DiscreteGrid(64), MONOMERS)],
+)
+def test_what_a_sink_leaves_of_a_source_that_fades(grid, shape, name):
+    rate, mass = FADING[name]
+    t = np.array([45, 120])
+    sol = sc.solve(ONE, None, t, source=sc.Source(shape, rate), sink=1, grid=grid, rtol=1e-8)
+    np.testing.assert_allclose(sol.moment(1), mass(t), rtol=1e-8)
+
+
+def test_a_source_that_fades_into_rounding_noise():
+    source = sc.Source(MONOMERS, lambda t: 1 - np.tanh(t))
+    sol = sc.solve(ONE, None, 40, source=source, sink=1)
+    assert sol.moment(1)[0] == pytest.approx(np.pi / 2 * np.exp(-40), rel=1e-6, abs=0)
+
+
 @pytest.mark.parametrize("nothing", [0, lambda x: 0 * x, sc.distributions.monodisperse(number=0)])
 def test_other_ways_to_say_nothing(nothing):
     sol = sc.solve(ONE, nothing, 1, source=exact.exponential)

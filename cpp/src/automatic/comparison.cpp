@@ -59,6 +59,13 @@ double relative_gap(const Profile& coarse, const Profile& fine, double k) {
   return std::isfinite(gap) ? gap : 0;
 }
 
+/// True before a source has set in, and once a sink has left a mass that is about to underflow.
+bool holds_nothing(const Record& record, std::size_t time, double mass) {
+  const double removed = std::abs(record.removed_mass[time]);
+  return !(mass + removed > 1e-12 * record.added_mass.back() &&
+           mass > std::min(1e-260, 1e-12 * removed));
+}
+
 }  // namespace
 
 Gap compare(const Record& coarse, const Record& fine) {
@@ -81,9 +88,7 @@ Gap compare(const Record& coarse, const Record& fine) {
       difference += std::abs(ours[i] - theirs[i]);
       negative -= std::min(ours[i], 0.0);
     }
-    // Before a source has set in, or after a sink has taken all, there is nothing to compare.
-    const double ever = fine.added_mass.back() + 1e-200 * fine.removed_mass.back();
-    if (!(total > 1e-12 * ever)) continue;
+    if (holds_nothing(fine, time, total)) continue;
     gap.density = std::max(gap.density, difference / total);
     gap.undershoot = std::max(gap.undershoot, 2 * negative / total);
     gap.number = std::max(gap.number, relative_gap(rough, best, 0));

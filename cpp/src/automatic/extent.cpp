@@ -95,6 +95,25 @@ bool Extent::has_finite_moment(double k) const {
   });
 }
 
+double Extent::share_past(double size, double k) const {
+  double largest = 0;
+  for (const Population& population : populations_) {
+    const Quadrature& points = population.points;
+    double below = 0;
+    double past = 0;
+    for (std::size_t i = 0; i < points.sizes.size(); ++i) {
+      (points.sizes[i] > size ? past : below) +=
+          std::abs(points.masses[i]) * std::pow(points.sizes[i] / size, k - 1);
+    }
+    // A power law goes on past the last point.
+    if (tail_past(population.distribution, size).heavy) {
+      past = std::max(past, population.distribution.moment(k) / std::pow(size, k - 1) - below);
+    }
+    if (past > 0) largest = std::max(largest, past / (below + past));
+  }
+  return largest;
+}
+
 std::optional<double> Extent::common_unit() const {
   if (!only_atoms_ || empty()) return {};
   std::vector<double> sizes;

@@ -22,6 +22,8 @@ class Extent {
   [[nodiscard]] double typical_size() const { return typical_size_; }
   /// The share of the mass that lies at sizes too extreme to be looked at.
   [[nodiscard]] double unseen_share() const { return unseen_share_; }
+  /// The share of the finite moment k that lies past `size`, in the population where it is largest.
+  [[nodiscard]] double share_past(double size, double k) const;
   /// If the data is all single sizes, with a common divisor: that divisor.
   [[nodiscard]] std::optional<double> common_unit() const;
 

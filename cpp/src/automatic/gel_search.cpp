@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "automatic/level.hpp"
@@ -90,6 +91,13 @@ GelEstimate search_at(const Problem& problem, const Extent& extent, double degre
   return estimate;
 }
 
+/// The part of the data's moment of the kernel's degree that a level cuts off, over the part that
+/// it keeps. For K = xy, the gel time is late by just that share.
+double cut_share(const Problem& problem, const Extent& extent, double degree, const Level& level) {
+  const double share = extent.share_past(LevelGrid(problem, extent, level).data_end(), degree);
+  return share / std::max(1 - share, 1e-6);
+}
+
 }  // namespace
 
 void require_delayed_gel(const KernelGrowth& growth, const Extent& extent) {
@@ -112,15 +120,19 @@ void require_delayed_gel(const KernelGrowth& growth, const Extent& extent) {
 GelEstimate search_gel(const Problem& problem, const Extent& extent, double degree, double rtol) {
   Level level = Level::for_error(rtol);
   GelEstimate best = search_at(problem, extent, degree, rtol, level);
-  if (rtol >= 1e-3) return best;
+  double cut = cut_share(problem, extent, degree, level);
+  if (rtol >= 1e-3) return {best.time, best.error + cut, best.size};
   for (int round = 0; round < 3; ++round) {
     level.per_decade *= round == 0 ? 1.2 : 1.5;
     level.tolerance = std::max(level.tolerance / 6, 1e-16);
     const GelEstimate finer = search_at(problem, extent, degree, rtol, level);
     if (std::isinf(finer.time) || std::isinf(best.time)) return finer;
     const double gap = std::abs(finer.time - best.time) / finer.time;
-    best = {finer.time, finer.error + gap, finer.size};
-    if (best.error <= rtol || gap < finer.error) break;
+    // The gap shows only what the finer level has taken in of the cut; the rest acts in proportion.
+    const double earlier_cut = std::exchange(cut, cut_share(problem, extent, degree, level));
+    const double from_cut = earlier_cut - cut > gap ? gap * cut / (earlier_cut - cut) : cut;
+    best = {finer.time, finer.error + gap + from_cut, finer.size};
+    if (best.error <= rtol || gap < finer.error || from_cut > std::max(gap, 100 * rtol)) break;
   }
   return best;
 }

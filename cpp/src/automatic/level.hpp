@@ -40,6 +40,8 @@ class LevelGrid {
   LevelGrid(const Problem& problem, const Extent& extent, const Level& level);
 
   [[nodiscard]] const geometric::Nodes& nodes() const { return nodes_; }
+  /// The size up to which the data enters.
+  [[nodiscard]] double data_end() const { return range_.high; }
   /// False if the data alone needs more nodes than are allowed.
   [[nodiscard]] bool holds_data() const { return nodes_.x(nodes_.size() - 1) > 2 * range_.high; }
   [[nodiscard]] NodeValues enter(const Distribution& distribution) const;

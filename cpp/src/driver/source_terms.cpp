@@ -157,10 +157,30 @@ void unmix(Schedule& schedule, std::size_t first_signal, const Skeleton& skeleto
   }
 }
 
+/// The largest value of the sink on the grid, or without one at the mean sizes of the shapes.
+double fastest_removal(const Function& sink, const std::vector<Distribution>& shapes,
+                       const std::optional<Grid>& grid) {
+  Vector sizes;
+  if (grid) {
+    sizes = probe_sizes(grid);
+  } else {
+    for (const Distribution& shape : shapes) {
+      sizes.push_back(shape.moment(1) / shape.moment(0));
+      sizes.push_back(shape.moment(2) / shape.moment(1));
+    }
+    std::erase_if(sizes, [](double size) { return !std::isnormal(size); });
+  }
+  Vector rates(sizes.size());
+  if (!sizes.empty()) sink.evaluate(sizes, rates);
+  double fastest = 0;
+  for (const double rate : rates) fastest = std::fmax(fastest, rate);
+  return fastest;
+}
+
 }  // namespace
 
-SourceTerms separate(const Source& source, const std::optional<Grid>& grid, double end,
-                     double tolerance) {
+SourceTerms separate(const Source& source, const std::optional<Function>& sink,
+                     const std::optional<Grid>& grid, double end, double tolerance) {
   SourceTerms result;
   if (end == 0) return result;
   std::vector<Function> signals;
@@ -202,7 +222,8 @@ SourceTerms separate(const Source& source, const std::optional<Grid>& grid, doub
       }
     }
   };
-  result.schedule = Schedule(sample, groups, end, tolerance);
+  result.schedule = Schedule(sample, groups, end, tolerance,
+                             sink ? fastest_removal(*sink, result.shapes, grid) : 0);
   for (const auto& [first, skeleton] : skeletons) unmix(result.schedule, first, skeleton);
   return result;
 }

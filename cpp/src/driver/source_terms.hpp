@@ -15,7 +15,7 @@ struct SourceTerms {
 };
 
 /// For times up to `end`. A function of size and time is looked at on `grid`, if there is one.
-SourceTerms separate(const Source& source, const std::optional<Grid>& grid, double end,
-                     double tolerance);
+SourceTerms separate(const Source& source, const std::optional<Function>& sink,
+                     const std::optional<Grid>& grid, double end, double tolerance);
 
 }  // namespace smolcore::detail

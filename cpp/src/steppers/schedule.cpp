@@ -17,6 +17,7 @@ using Polynomial = Schedule::Polynomial;
 constexpr std::size_t terms = Schedule::terms;
 constexpr std::size_t points = terms + 2;  // the two extra coefficients measure the error
 constexpr std::size_t max_fits = 400'000;
+constexpr double folds_to_underflow = 700;
 
 double position(const Piece& piece, double t) {
   return ((t - piece.begin) - (piece.end - t)) / (piece.end - piece.begin);
@@ -69,26 +70,38 @@ Polynomial to_powers(const std::array<double, points>& chebyshev) {
 class Fitter {
  public:
   Fitter(const Schedule::Sampler& sample, std::span<const std::size_t> groups, double end,
-         double tolerance)
+         double tolerance, double removal)
       : sample_(sample),
         groups_(groups),
         tolerance_(tolerance),
+        removal_(std::min(removal, folds_to_underflow / end)),
         scan_(Schedule::scan_times(end, 8192)),
         scanned_(groups.size() * scan_.size()),
-        totals_(groups.size()) {
+        totals_(groups.size()),
+        survival_(scanned_.size(), 1.0) {
     sample(scan_, scanned_);
-    for (std::size_t signal = 0; signal < groups.size(); ++signal) {
-      for (std::size_t i = 1; i < scan_.size(); ++i) {
-        totals_[groups[signal]] +=
-            std::abs(scanned_[signal * scan_.size() + i]) * (scan_[i] - scan_[i - 1]);
-      }
-    }
+    add_up();
     bisect(0, end);
   }
 
   std::vector<Piece> take() { return std::move(pieces_); }
 
  private:
+  void add_up() {
+    std::vector<double> held(groups_.size());
+    for (std::size_t i = 1; i < scan_.size(); ++i) {
+      const double span = scan_[i] - scan_[i - 1];
+      for (double& amount : held) amount *= std::exp(-removal_ * span);
+      for (std::size_t signal = 0; signal < groups_.size(); ++signal) {
+        const std::size_t group = groups_[signal];
+        const double added = std::abs(scanned_[signal * scan_.size() + i]) * span;
+        totals_[group] += added;
+        held[group] += added;
+        if (totals_[group] > 0) survival_[group * scan_.size() + i] = held[group] / totals_[group];
+      }
+    }
+  }
+
   void bisect(double begin, double end) {
     if (auto piece = fit(begin, end)) {
       append(std::move(*piece));
@@ -117,15 +130,31 @@ class Fitter {
         const double t = part.begin + (part.end - part.begin) * (s + 1) / 2;
         const double value = horner(part.signals[signal], s);
         const double gap = std::abs(horner(whole.signals[signal], position(whole, t)) - value);
-        if (gap > 10 * allowed(signal, std::abs(value), part.end - part.begin)) return false;
+        if (gap > 10 * allowed(signal, std::abs(value), part)) return false;
       }
     }
     return true;
   }
 
-  /// An error is harmless if small beside the signal, or if it adds next to nothing.
-  [[nodiscard]] double allowed(std::size_t signal, double size, double width) const {
-    return tolerance_ * std::max(size, 1e-2 * totals_[groups_[signal]] / width);
+  /// The rate that adds next to nothing over a piece, beside all that the signal's group adds.
+  [[nodiscard]] double faint_rate(std::size_t signal, const Piece& piece) const {
+    return 1e-2 * tolerance_ * totals_[groups_[signal]] / (piece.end - piece.begin);
+  }
+
+  /// The share of what the group has added that is left at the end of a piece.
+  [[nodiscard]] double survival(std::size_t signal, const Piece& piece) const {
+    const auto next = std::lower_bound(scan_.begin(), scan_.end() - 1, piece.end) - scan_.begin();
+    return std::max(survival_[groups_[signal] * scan_.size() + static_cast<std::size_t>(next)],
+                    1e-260);
+  }
+
+  /// An error is harmless if small beside the signal, or if it adds next to nothing to what is
+  /// left. A piece much shorter than a lifetime is not split for the sake of a remnant: a signal
+  /// that still does not fit there is rounding noise, as the end of 1 - tanh(t) is.
+  [[nodiscard]] double allowed(std::size_t signal, double size, const Piece& piece) const {
+    const bool is_short = removal_ * (piece.end - piece.begin) < 0.25;
+    return std::max(tolerance_ * size,
+                    faint_rate(signal, piece) * (is_short ? 1 : survival(signal, piece)));
   }
 
   std::optional<Piece> fit(double begin, double end) {
@@ -158,8 +187,8 @@ class Fitter {
         continue;
       }
       const double size = sizes[groups_[signal]];
-      const double bound = allowed(signal, size, width);
-      if (size > bound) {
+      const double bound = allowed(signal, size, piece);
+      if (size > faint_rate(signal, piece) * survival(signal, piece)) {
         const auto chebyshev = chebyshev_coefficients(own);
         if (std::abs(chebyshev[terms]) + std::abs(chebyshev[terms + 1]) > bound) return {};
         piece.signals[signal] = to_powers(chebyshev);
@@ -181,9 +210,11 @@ class Fitter {
   const Schedule::Sampler& sample_;
   std::span<const std::size_t> groups_;
   double tolerance_;
+  double removal_;
   std::vector<double> scan_;
   std::vector<double> scanned_;
   std::vector<double> totals_;
+  std::vector<double> survival_;
   std::vector<Piece> pieces_;
   std::size_t fits_ = 0;
 };
@@ -194,8 +225,8 @@ Schedule::Schedule(std::size_t signals)
     : pieces_{{0, std::numeric_limits<double>::max(), std::vector(signals, Polynomial{1})}} {}
 
 Schedule::Schedule(const Sampler& sample, std::span<const std::size_t> groups, double end,
-                   double tolerance)
-    : pieces_(Fitter(sample, groups, end, tolerance).take()), varies_(true) {}
+                   double tolerance, double removal)
+    : pieces_(Fitter(sample, groups, end, tolerance, removal).take()), varies_(true) {}
 
 std::vector<double> Schedule::scan_times(double end, std::size_t count) {
   std::vector<double> times;

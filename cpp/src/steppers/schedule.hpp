@@ -26,9 +26,10 @@ class Schedule {
 
   /// `signals` functions that are 1 at all times.
   explicit Schedule(std::size_t signals = 0);
-  /// Fits on [0, end]. Signals with the same entry in `groups` share their scale.
-  Schedule(const Sampler& sample, std::span<const std::size_t> groups, double end,
-           double tolerance);
+  /// Fits on [0, end]. Signals with the same entry in `groups` share their scale. What they add
+  /// is lost at the rate `removal`, and a fading signal is followed as far as it adds to the rest.
+  Schedule(const Sampler& sample, std::span<const std::size_t> groups, double end, double tolerance,
+           double removal);
 
   /// The times at which a function is first looked at: `count` evenly spaced and some near 0.
   static std::vector<double> scan_times(double end, std::size_t count);
