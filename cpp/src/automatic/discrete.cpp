@@ -12,6 +12,15 @@ namespace {
 
 constexpr double work_for_longer_grid = 6e9;  // modelled nanoseconds
 
+/// The factor by which a grid that took `work` may grow, if any. The steps grow in number like n,
+/// so the work grows a little faster than n^2.
+std::optional<double> affordable_growth(double work) {
+  for (const double factor : {4.0, 2.5}) {
+    if (1.25 * factor * factor * work < work_for_longer_grid) return factor;
+  }
+  return {};
+}
+
 }  // namespace
 
 std::optional<Record> solve_on_discrete_grid(const Problem& problem, const Extent& extent,
@@ -43,20 +52,17 @@ std::optional<Record> solve_gel_on_discrete_grids(const Problem& problem, const 
   const Stepping stepping = adaptive(problem);
   auto fine = trial(problem, DiscreteGrid(n, unit), stepping, Overflow::gel, work_limit);
   std::optional<double> error;
-  // The steps grow in number like n, and the mass in the tail, which is the error of Stockmayer's
-  // model, falls like 1 / sqrt(n).
   while (fine && (!error || *error > problem.rtol)) {
-    const auto is_in_reach = [&](double factor) {
-      return 1.25 * factor * factor * fine->effort.work < work_for_longer_grid;
-    };
-    const double factor = !error || is_in_reach(4) ? 4 : 2.5;
-    if (error && !is_in_reach(factor)) break;
-    const auto more = static_cast<std::int64_t>(factor * static_cast<double>(n));
+    // The first comparison is always made, since without it there is no error to state.
+    const std::optional<double> factor = error ? affordable_growth(fine->effort.work) : 4.0;
+    if (!factor) break;
+    const auto more = static_cast<std::int64_t>(*factor * static_cast<double>(n));
     auto longer = trial(problem, DiscreteGrid(more, unit), stepping, Overflow::gel, work_limit);
     if (!longer) break;
     n = more;
     const double gap = compare(fine->record, longer->record).density;
-    error = 1.5 * gap / (std::sqrt(factor) - 1) + longer->effort.error;
+    // The mass in the tail, which is the error of Stockmayer's model, falls like 1 / sqrt(n).
+    error = 1.5 * gap / (std::sqrt(*factor) - 1) + longer->effort.error;
     fine = std::move(longer);
   }
   if (!error || *error > std::max(problem.rtol, 0.2)) return {};

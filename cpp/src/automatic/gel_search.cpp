@@ -70,13 +70,12 @@ class BlowUp {
 };
 
 GelEstimate search_at(const Problem& problem, const Extent& extent, double degree, double rtol,
-                      const Level& level) {
+                      const LevelGrid& grid) {
   BlowUp blow_up(degree, rtol, extent.typical_size());
   problem.progress.next_stage(0.05);
   const double end = problem.times.back();
   const Course course =
-      LevelGrid(problem, extent, level)
-          .run(std::array{end}, {}, work_limit,
+      grid.run(std::array{end}, {}, work_limit,
                [&](long double t, Product& product) { return blow_up.observe(t, product); });
   GelEstimate estimate = blow_up.estimate();
   if (!course.failure.empty() && !(estimate.error < 0.1 && std::isfinite(estimate.time))) {
@@ -93,8 +92,8 @@ GelEstimate search_at(const Problem& problem, const Extent& extent, double degre
 
 /// The part of the data's moment of the kernel's degree that a level cuts off, over the part that
 /// it keeps. For K = xy, the gel time is late by just that share.
-double cut_share(const Problem& problem, const Extent& extent, double degree, const Level& level) {
-  const double share = extent.share_past(LevelGrid(problem, extent, level).data_end(), degree);
+double cut_share(const Extent& extent, double degree, const LevelGrid& grid) {
+  const double share = extent.share_past(grid.data_end(), degree);
   return share / std::max(1 - share, 1e-6);
 }
 
@@ -119,17 +118,19 @@ void require_delayed_gel(const KernelGrowth& growth, const Extent& extent) {
 
 GelEstimate search_gel(const Problem& problem, const Extent& extent, double degree, double rtol) {
   Level level = Level::for_error(rtol);
-  GelEstimate best = search_at(problem, extent, degree, rtol, level);
-  double cut = cut_share(problem, extent, degree, level);
+  const LevelGrid first_grid(problem, extent, level);
+  GelEstimate best = search_at(problem, extent, degree, rtol, first_grid);
+  double cut = cut_share(extent, degree, first_grid);
   if (rtol >= 1e-3) return {best.time, best.error + cut, best.size};
   for (int round = 0; round < 3; ++round) {
     level.per_decade *= round == 0 ? 1.2 : 1.5;
     level.tolerance = std::max(level.tolerance / 6, 1e-16);
-    const GelEstimate finer = search_at(problem, extent, degree, rtol, level);
+    const LevelGrid grid(problem, extent, level);
+    const GelEstimate finer = search_at(problem, extent, degree, rtol, grid);
     if (std::isinf(finer.time) || std::isinf(best.time)) return finer;
     const double gap = std::abs(finer.time - best.time) / finer.time;
     // The gap shows only what the finer level has taken in of the cut; the rest acts in proportion.
-    const double earlier_cut = std::exchange(cut, cut_share(problem, extent, degree, level));
+    const double earlier_cut = std::exchange(cut, cut_share(extent, degree, grid));
     const double from_cut = earlier_cut - cut > gap ? gap * cut / (earlier_cut - cut) : cut;
     best = {finer.time, finer.error + gap + from_cut, finer.size};
     if (best.error <= rtol || gap < finer.error || from_cut > std::max(gap, 100 * rtol)) break;

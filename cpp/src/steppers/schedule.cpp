@@ -91,7 +91,8 @@ class Fitter {
     std::vector<double> held(groups_.size());
     for (std::size_t i = 1; i < scan_.size(); ++i) {
       const double span = scan_[i] - scan_[i - 1];
-      for (double& amount : held) amount *= std::exp(-removal_ * span);
+      const double kept = std::exp(-removal_ * span);
+      for (double& amount : held) amount *= kept;
       for (std::size_t signal = 0; signal < groups_.size(); ++signal) {
         const std::size_t group = groups_[signal];
         const double added = std::abs(scanned_[signal * scan_.size() + i]) * span;
