@@ -77,6 +77,16 @@ def test_the_last_of_a_decay_is_as_accurate_as_the_first():
     assert error / 2 < sol.error < 1e-6
 
 
+@pytest.mark.parametrize("method", ["auto", "implicit"])
+@pytest.mark.parametrize("rtol", [3e-3, 1e-3, 3e-4, 6e-5])
+@pytest.mark.parametrize("grid", [None, sc.GeometricGrid(1e-8, 1e3, 10)])
+def test_the_steps_errors_over_a_long_decay_stay_within_a_loose_rtol(grid, rtol, method):
+    sol = sc.solve(ONE, exact.exponential, [0, 1], sink=550, grid=grid, rtol=rtol, method=method)
+    error = abs(sol.moment(1)[1] / sol.moment(1)[0] / np.exp(-550) - 1)
+    assert error < rtol
+    assert grid is not None or error < sol.error
+
+
 # The rate, and the mass at a late time t under a sink of 1: the integral of rate(u) exp(u - t).
 FADING = {
     "switched off": (lambda t: 1.0 * (t < 2), lambda t: np.expm1(2) * np.exp(-t)),

@@ -124,7 +124,7 @@ GelEstimate search_gel(const Problem& problem, const Extent& extent, double degr
   if (rtol >= 1e-3) return {best.time, best.error + cut, best.size};
   for (int round = 0; round < 3; ++round) {
     level.per_decade *= round == 0 ? 1.2 : 1.5;
-    level.tolerance = std::max(level.tolerance / 6, 1e-16);
+    level.tighten(6);
     const LevelGrid grid(problem, extent, level);
     const GelEstimate finer = search_at(problem, extent, degree, rtol, grid);
     if (std::isinf(finer.time) || std::isinf(best.time)) return finer;

@@ -37,6 +37,12 @@ Level Level::for_error(double rtol, double spare_digits) {
           std::clamp(0.02 * rtol, 5e-16, 1e-4)};
 }
 
+void Level::tighten(double factor, double floor) {
+  const double lowered = std::max({tolerance / factor, floor, 1e-16});
+  tightening *= tolerance / lowered;
+  tolerance = lowered;
+}
+
 LevelGrid::LevelGrid(const Problem& problem, const Extent& extent, const Level& level)
     : problem_(problem),
       level_(level),
@@ -60,6 +66,7 @@ Course LevelGrid::run(std::span<const double> times, Stepping stepping, double w
       {std::max(10 * level_.tolerance, 1e-16), true, [this] { problem_.progress.poll(); }});
   stepping.tolerance = level_.tolerance;
   stepping.series_slack = 100;
+  stepping.tightening = level_.tightening;
   bool is_outgrown = false;
   const auto within_grid = [&](long double t) {
     if (watch && !watch(t, *product)) return false;

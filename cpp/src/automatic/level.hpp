@@ -25,6 +25,11 @@ struct Level {
   double gel_size = std::numeric_limits<double>::infinity();
   /// A size that is to lie midway between two nodes.
   std::optional<double> between_nodes{};
+  /// The factor by which `tolerance` has been lowered since the first level.
+  double tightening = 1;
+
+  /// Divides the tolerance by `factor`, but not to below `floor` or rounding.
+  void tighten(double factor, double floor = 0);
 
   /// The share of the mass that may lie below the grid.
   [[nodiscard]] double share_below() const { return std::max(5 * tolerance, 1e-15) / depth; }

@@ -156,7 +156,7 @@ class GridRefinement {
 
   [[nodiscard]] Level finer(Level level, double ratio, double tightening) const {
     level.per_decade *= ratio;
-    level.tolerance = std::max({level.tolerance / tightening, 1e-6 * problem_.rtol, 1e-16});
+    level.tighten(tightening, 1e-6 * problem_.rtol);
     return level;
   }
 

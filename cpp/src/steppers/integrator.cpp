@@ -13,8 +13,9 @@ namespace {
 
 double series_tolerance(const Stepping& stepping) {
   if (stepping.order || stepping.method == Method::trees) return stepping.tolerance;
-  const double with_slack = std::min(stepping.series_slack * stepping.tolerance, 2e-5);
-  return std::min(std::max(stepping.tolerance, with_slack), 1e-4);
+  const double with_slack =
+      std::min(stepping.series_slack * stepping.tolerance, 2e-5 / stepping.tightening);
+  return std::min(std::max(stepping.tolerance, with_slack), 1e-4 / stepping.tightening);
 }
 
 // A step costs about `order` products and has the size tolerance^(1/order), which is cheapest at
@@ -28,7 +29,9 @@ int choose_order(const Stepping& stepping) {
 
 // The estimate of Rodas5P is that of its lower order. The error of a whole run is under a tenth
 // of it.
-double implicit_tolerance(double tolerance) { return std::clamp(100 * tolerance, 3e-14, 1e-3); }
+double implicit_tolerance(const Stepping& stepping) {
+  return std::min(100 * stepping.tolerance, 1e-3 / stepping.tightening);
+}
 
 }  // namespace
 
@@ -36,7 +39,7 @@ Integrator::Integrator(System& system, const Stepping& stepping)
     : system_(system),
       stepping_(stepping),
       order_(choose_order(stepping)),
-      rosenbrock_(system, implicit_tolerance(stepping.tolerance), order_) {
+      rosenbrock_(system, implicit_tolerance(stepping), order_) {
   if (stepping.method == Method::implicit) {
     system.reserve(RosenbrockStepper::slots, RosenbrockStepper::factors);
     return;
@@ -69,7 +72,7 @@ void Integrator::run(std::span<const double> times, Observer& observer) {
   checkpoint_time_ = checkpoint_span_ = 0;
   stiff_work_ = 0;
   patience_ = 3;
-  rosenbrock_.propose(0);
+  rosenbrock_.restart();
   if (series_) series_->restart();
   if (stepping_.steps) start_ = system_.magnitudes(0);
 

@@ -23,6 +23,9 @@ struct Stepping {
   /// At a high order the error of a step is far below its last term. Where something else
   /// measures the error, that term may be this many times the tolerance.
   double series_slack = 1;
+  /// The factor by which `tolerance` lies below that of the first of the runs that are compared.
+  /// The methods' own ceilings fall by it too: runs with equal steps would hide the steps' error.
+  double tightening = 1;
 };
 
 /// What a run has done so far.

@@ -57,6 +57,9 @@ constexpr std::array<Row, 3> dense_output = {
         -52.072871366152654, -59.78993625266729, -0.15582684282751913, 4.883087185713722}};
 
 constexpr int argument_slot = 1;
+constexpr double implicit_free_e_folds = 3;  // each adds a seventieth of the tolerance to the error
+constexpr double implicit_floor = 3e-14;
+
 constexpr int first_stage_slot = 2;
 constexpr int result_slot = first_stage_slot + stages;
 constexpr int spare_slot = result_slot + 1;
@@ -76,7 +79,9 @@ void add_stages(System& system, double own, int slot, const Row& weights, std::s
 }  // namespace
 
 RosenbrockStepper::RosenbrockStepper(System& system, double tolerance, int series_order)
-    : system_(system), tolerance_(tolerance), series_order_(series_order) {}
+    : system_(system),
+      tolerance_(tolerance, implicit_free_e_folds, implicit_floor),
+      series_order_(series_order) {}
 
 double RosenbrockStepper::cost() const {
   const auto n = static_cast<double>(system_.dimension());
@@ -91,6 +96,7 @@ Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
   }
   system_.transform(0);
   const Magnitudes state = system_.magnitudes(0);
+  tolerance_.follow(state.mass);
   Step step{limit, result_slot, 0, stability_bound(series_order_) / system_.fastest_rate(), 0};
   if (!fixed) step.size = std::min(limit, proposal_ > 0 ? proposal_ : 0.02 * step.stable_size);
 
@@ -102,9 +108,9 @@ Step RosenbrockStepper::step(long double t, double limit, bool fixed) {
     Magnitudes reference = larger(state, system_.magnitudes(result_slot));
     // Around a gel time the second moment is that of a front with next to no mass, which has to be
     // followed only well enough to stay stable.
-    if (system_.passes_gel()) reference.second *= std::max(1.0, 3e-4 / tolerance_);
+    if (system_.passes_gel()) reference.second *= std::max(1.0, 3e-4 / tolerance_.value());
     const Magnitudes error = system_.magnitudes(result_slot - 1);
-    const double excess = relative_size(error, reference) / tolerance_;
+    const double excess = relative_size(error, reference) / tolerance_.value();
     const double factor = std::clamp(0.9 * std::pow(excess, -0.2), 0.1, first ? 6.0 : 1.0);
     const bool gives_scale =
         step.size <= system_.filling_step(t, limit) && system_.fills(result_slot, state);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "smolcore/options.hpp"
+#include "steppers/step_tolerance.hpp"
 #include "steppers/stepper.hpp"
 #include "steppers/system.hpp"
 #include "support/aligned.hpp"
@@ -28,6 +29,11 @@ class RosenbrockStepper : public Stepper {
   /// Sizes the matrix for the system's window.
   void allocate();
 
+  /// Forgets the run before.
+  void restart() {
+    proposal_ = 0;
+    tolerance_.restart();
+  }
   /// The size that the next step tries first; 0 lets it choose.
   void propose(double size) { proposal_ = size; }
   [[nodiscard]] double proposal() const { return proposal_; }
@@ -40,7 +46,7 @@ class RosenbrockStepper : public Stepper {
   void attempt(long double t, double h);
 
   System& system_;
-  const double tolerance_;
+  StepTolerance tolerance_;
   const int series_order_;
   double proposal_ = 0;
   std::size_t stride_ = 0;

@@ -10,6 +10,9 @@
 namespace smolcore::detail {
 namespace {
 
+constexpr double series_free_e_folds = 50;  // each adds an eighth of the tolerance to the error
+constexpr double series_floor = 1e-16;
+
 std::size_t index(int value) { return static_cast<std::size_t>(value); }
 
 int count_below_last_grade(const std::vector<PlannedTree>& trees) {
@@ -25,7 +28,7 @@ SeriesStepper::SeriesStepper(System& system, int order, double tolerance, bool m
     : system_(system),
       order_(order),
       term_slots_(index(order) + 1),
-      tolerance_(tolerance),
+      tolerance_(tolerance, series_free_e_folds, series_floor),
       may_stop_early_(may_stop_early),
       factors_(factors),
       powers_(index(order) + 1) {
@@ -43,6 +46,7 @@ Step SeriesStepper::step(long double t, double limit, bool fixed) {
   }
 
   state_ = system_.magnitudes(0);
+  tolerance_.follow(state_.mass);
   const double stable_size = stability_bound(order_) / system_.fastest_rate();
   double h = std::min(limit, stable_size);
   if (last_size_ > 0) h = std::min(h, 1e3 * last_size_);
@@ -83,7 +87,7 @@ int SeriesStepper::expand(long double t, double h, bool may_stop) {
     if (may_stop) {
       const double size = relative_size(system_.magnitudes(term_slots_[index(grade_)]), state_);
       // Scaled by the first term, so that many short steps err no more than a few long ones.
-      if (grade_ == 1) threshold = tolerance_ * std::min(size, 1.0);
+      if (grade_ == 1) threshold = tolerance_.value() * std::min(size, 1.0);
       small_terms = size <= threshold ? small_terms + 1 : 0;
       converged_ = small_terms == 2;
     }
@@ -98,7 +102,7 @@ double SeriesStepper::safe_fraction(const Magnitudes& reference) const {
   };
   const double smaller =
       std::min(radius(last_term_, grade_), radius(term_before_, std::max(grade_ - 1, 1)));
-  return std::min(1.0, smaller * std::pow(tolerance_, 1.0 / grade_));
+  return std::min(1.0, smaller * std::pow(tolerance_.value(), 1.0 / grade_));
 }
 
 // The state may be far smaller than what the step adds, so the error is judged against the result.
@@ -117,8 +121,8 @@ double SeriesStepper::fraction_with_source(double h, double filling_step) {
         system_.combine(std::array{0}, std::array{0.0}, spare_slot());
         system_.add_source_term(power, h, spare_slot());
         const double size = relative_size(system_.magnitudes(spare_slot()), larger(state_, result));
-        allowed =
-            std::min(allowed, std::pow(tolerance_ / size, 1 / static_cast<double>(power + 1)));
+        allowed = std::min(allowed,
+                           std::pow(tolerance_.value() / size, 1 / static_cast<double>(power + 1)));
       }
     }
     const bool fills = theta <= filling && system_.fills(result_slot(), state_);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "steppers/step_tolerance.hpp"
 #include "steppers/stepper.hpp"
 #include "steppers/system.hpp"
 #include "trees/series_plan.hpp"
@@ -15,8 +16,11 @@ class SeriesStepper : public Stepper {
   Step step(long double t, double limit, bool fixed) override;
   int interpolate(double fraction) override;
 
-  /// Forgets the last step's size, so that a new run does not depend on the one before.
-  void restart() { last_size_ = 0; }
+  /// Forgets the steps so far, so that a new run does not depend on the one before.
+  void restart() {
+    last_size_ = 0;
+    tolerance_.restart();
+  }
   [[nodiscard]] int slots() const { return term_slots_.back() + 3; }
   [[nodiscard]] int factors() const { return factors_; }
 
@@ -42,7 +46,7 @@ class SeriesStepper : public Stepper {
   [[nodiscard]] int result_slot() const { return term_slots_.back() + 1; }
   [[nodiscard]] int spare_slot() const { return term_slots_.back() + 2; }
 
-  const double tolerance_;
+  StepTolerance tolerance_;
   const bool may_stop_early_;
   const int factors_;
   int grade_ = 0;
