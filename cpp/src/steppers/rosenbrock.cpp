@@ -56,10 +56,10 @@ constexpr std::array<Row, 3> dense_output = {
     Row{11.419903575922262, 2.8879645146136994, 72.92137995996029, 80.12511834622643,
         -52.072871366152654, -59.78993625266729, -0.15582684282751913, 4.883087185713722}};
 
-constexpr int argument_slot = 1;
 constexpr double implicit_free_e_folds = 3;  // each adds a seventieth of the tolerance to the error
 constexpr double implicit_floor = 3e-14;
 
+constexpr int argument_slot = 1;
 constexpr int first_stage_slot = 2;
 constexpr int result_slot = first_stage_slot + stages;
 constexpr int spare_slot = result_slot + 1;
